@@ -1,0 +1,1 @@
+"""Turns music files into rows of the index."""

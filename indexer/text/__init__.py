@@ -1,0 +1,1 @@
+"""Text as it arrives: in any encoding, with any accents."""
