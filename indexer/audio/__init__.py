@@ -1,0 +1,1 @@
+"""Reads music files: samples, tags, covers and cue sheets."""
