@@ -1,0 +1,141 @@
+"""Reads JSON Lines of records into the index: all of them, or none."""
+
+import hashlib
+import json
+import os
+from collections import Counter
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from indexer.errors import HooklineError, UsageError
+from indexer.exchange import FORMAT_VERSION
+from indexer.exchange.validation import ANALYSIS_CHECKS, TAG_CHECKS, checked, number, overlaid, text
+from indexer.record import ANALYSER_VERSION
+from indexer.store.corrections import Correction, Record
+from indexer.store.reading import read_track
+from indexer.store.store import Store
+from indexer.text.files import numbered_lines
+
+_OWN_CHECKS = {
+    "id": lambda value: int(number(1, 1e7)(value)) if type(value) is int and value <= 1e7 else None,
+    "added": number(0, 1e11),
+    "fingerprint": text,
+    "part": lambda value: int(number(0, 1e4)(value)),
+    "part_start": number(0, 1e6),
+    "part_end": number(0, 1e6),
+    "analyser_version": lambda value: int(number(0, 1e6)(value)),
+    "state": text,
+    "error": text,
+}
+
+
+def import_file(store: Store, path: Path) -> int:
+    return import_lines(store, numbered_lines(path), str(path))
+
+
+def import_lines(store: Store, lines: Iterable[tuple[int, str]], origin: str) -> int:
+    """Gives the number of records. The first bad line undoes everything, and is reported by its number."""
+    seen: Counter[str] = Counter()
+    count = 0
+    with store.transaction():
+        for line_number, line in lines:
+            if not line.strip():
+                continue
+            try:
+                _import_record(store, _parsed(line), seen)
+            except (ValueError, UsageError) as error:
+                raise HooklineError(f"{origin}, line {line_number}: {error}. Nothing was imported.") from None
+            count += 1
+    return count
+
+
+def _parsed(line: str) -> Record:
+    try:
+        record = json.loads(line.strip())
+    except json.JSONDecodeError as error:
+        raise ValueError(
+            f"this is not JSON ({error.msg.lower()} at column {error.colno}); each record must be one whole line"
+        ) from None
+    except RecursionError:
+        raise ValueError("this is nested too deeply to be a record") from None
+    if not isinstance(record, dict):
+        raise ValueError("a record must be a JSON object, one to a line")
+    if record.get("hookline") not in (None, FORMAT_VERSION):
+        raise ValueError("this was exported by a newer Hookline; upgrade to import it")
+    return record
+
+
+def _import_record(store: Store, record: Record, seen: Counter[str]) -> None:
+    is_ours = "hookline" in record
+    own = checked(record, _OWN_CHECKS) if is_ours else {}
+    uncorrected = record.get("uncorrected") if is_ours else None
+    analysis = checked(record | (uncorrected if isinstance(uncorrected, dict) else {}), ANALYSIS_CHECKS)
+    tags = checked(record, TAG_CHECKS)
+    if "artists" in tags or "artist" in tags:
+        tags["artists"] = json.dumps(
+            tags.get("artists") or [name for name in [tags.get("artist")] if name], ensure_ascii=False
+        )
+        tags.setdefault("artist", "; ".join(json.loads(tags["artists"])) or None)
+    corrections = _corrections(record.get("corrections") or []) if is_ours else []
+    place = {"path": _path(record.get("path")), "part": own.get("part", 0)}
+    if not place["path"] and "fingerprint" not in own:
+        # Its content stands for it, so that importing a file twice does not double it.
+        digest = hashlib.sha256(
+            repr(
+                (record.get("id"), tags, analysis.get("duration"), analysis.get("key"), analysis.get("chords", [])[:20])
+            ).encode()
+        ).hexdigest()[:24]
+        seen[digest] += 1
+        own["fingerprint"] = f"record:{digest}:{seen[digest]}"
+
+    if (track_id := _same_track(store, place | own)) and (old := read_track(store.connection, track_id)):
+        # A file's own tags stay. What was imported is kept rather than analysed over.
+        values = {} if old.row["has_file"] else tags
+        if set(analysis) - {"duration"} and (old.analysis or is_ours or {"chords", "sections"} <= set(analysis)):
+            version = own.get("analyser_version", ANALYSER_VERSION if old.row["has_file"] else 0)
+            values |= {"state": "analysed", "queued": False, "error": None, "analyser_version": version}
+        kept = [fix for fix in old.corrections if all((fix.kind, fix.at) != (new.kind, new.at) for new in corrections)]
+        store.put_track(track_id, values, overlaid(old.analysis, analysis), kept + corrections)
+        return
+    state, wanted = own.pop("state", "analysed"), own.pop("id", None)
+    if state not in ("analysed", "pending", "failed"):
+        raise ValueError('"state": it must be analysed, pending or failed')
+    values = (
+        {"analyser_version": None if is_ours else 0}
+        | own
+        | place
+        | tags
+        | {"has_file": False, "state": state, "duration": analysis.get("duration")}
+    )
+    is_free = wanted and not store.connection.execute("SELECT 1 FROM tracks WHERE id = ?", [wanted]).fetchone()
+    store.put_track(
+        wanted if is_free else None,
+        values,
+        analysis if state == "analysed" or len(analysis) > 1 else {},
+        corrections or None,
+    )
+
+
+def _same_track(store: Store, known: Record) -> int | None:
+    """By its path, or else by its audio. Two exported copies of one song stay two."""
+    values = {"fingerprint": None} | known
+    sql = "SELECT id FROM tracks WHERE path = :path AND part = :part AND (:fingerprint IS NULL OR coalesce(fingerprint, :fingerprint) = :fingerprint) ORDER BY missing"
+    row = store.connection.execute(sql, values).fetchone() if known["path"] else None
+    if row is None and values["fingerprint"]:
+        sql = "SELECT id FROM tracks WHERE fingerprint = :fingerprint AND part = :part AND (has_file OR path IS :path) ORDER BY missing"
+        row = store.connection.execute(sql, values).fetchone()
+    return row[0] if row else None
+
+
+def _path(value: Any) -> bytes | None:
+    if value is not None and (not isinstance(value, str) or "\0" in value or len(value) > 4096):
+        raise ValueError('"path": it is not a path')
+    return os.fsencode(value) if value else None
+
+
+def _corrections(items: Any) -> list[Correction]:
+    if not isinstance(items, list) or len(items) > 500 or not all(isinstance(item, dict) for item in items):
+        raise ValueError('"corrections": it must be a list of objects')
+    fixes = [Correction.checked(item.get("kind"), item.get("at"), item.get("value"), None) for item in items]
+    return list({(fix.kind, fix.at): fix for fix in fixes}.values())

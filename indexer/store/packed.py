@@ -1,0 +1,123 @@
+"""The packed indexes: columns of numbers for all tracks, stored in blocks so that a query reads a few large values.
+
+Chords are a bit-sliced index. Each track takes whole 64-bit words, a bit a chord, and each
+bit of a chord's code has a plane of its own. A pattern is then a few ANDs and shifts of planes.
+"""
+
+import sqlite3
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from indexer.store.chord_line import BREAK, ChordLine
+from indexer.store.corrections import Record
+from indexer.store.facts import named_sections
+from indexer.theory.forms import SECTION_NAMES
+from indexer.theory.keys import Key
+
+Array = NDArray[Any]
+Columns = dict[str, Array]  # name -> (planes, a track's columns)
+BLOCK = 512  # track ids
+CODE_BITS, WEIGHT_BITS = 6, 4
+WHOLE = 60000  # a share of 1
+_LIKENESS_SIZE = 72
+LAYOUT = {
+    "triads": (CODE_BITS, "<u8"),
+    "degrees": (CODE_BITS, "<u8"),  # the same in every key
+    "steps": (CODE_BITS, "<u8"),  # quality, and the interval from the last root: the same in every transposition
+    "weights": (WEIGHT_BITS, "<u8"),
+    **{f"in {name}": (1, "<u8") for name in SECTION_NAMES},
+    "weight unit": (1, "<f4"),
+    "shares": (48, "<u2"),
+    "likeness": (_LIKENESS_SIZE, "i1"),
+}
+_SHIFTS = np.array([*range(CODE_BITS)] * 3 + [*range(WEIGHT_BITS), *range(len(SECTION_NAMES))])[:, None]
+_SOURCES = np.repeat(range(5), [CODE_BITS] * 3 + [WEIGHT_BITS, len(SECTION_NAMES)])
+
+
+def columns_of(record: Record, line: ChordLine, weights: list[float]) -> Columns:
+    if not line.triads:
+        return (
+            {"likeness": _likeness(record, np.zeros(0, int), np.zeros(0))}
+            if record.get("tempo") or record.get("key")
+            else {}
+        )
+    count = len(line.triads)
+    triads, degrees = (np.frombuffer(codes, np.uint8).astype(int) for codes in (line.triads, line.degrees))
+    unit = max(*weights, 1e-6) / (2**WEIGHT_BITS - 1)
+    codes = np.zeros((5, (count // 64 + 1) * 64), np.uint16)  # at least one BREAK parts a track from the next
+    codes[:3] = BREAK
+    codes[0, :count], codes[1, :count] = triads, degrees
+    codes[2, :count] = np.where(
+        triads == BREAK, BREAK, triads // 12 * 12 + (triads - np.concatenate([[0], triads[:-1]])) % 12
+    )
+    codes[3, :count], codes[4, :count] = np.ceil(np.array(weights) / unit - 0.3).clip(1), line.sections
+    planes = np.packbits((codes[_SOURCES] >> _SHIFTS & 1).astype(np.uint8), axis=1, bitorder="little").view("<u8")
+    columns, first = {}, 0
+    for name, (height, kind) in LAYOUT.items():
+        if kind == "<u8":
+            columns[name], first = planes[first : first + height], first + height
+    seconds = np.diff(line.times).clip(0) * (triads != BREAK)
+    seconds /= seconds.sum() + 1e-9
+    return columns | {
+        "weight unit": np.array([[unit / max(record.get("duration") or 0, line.times[-1])]], "<f4"),
+        "shares": np.round(np.bincount(triads, seconds, 64)[:48, None] * WHOLE).astype("<u2"),
+        "likeness": _likeness(record, degrees, seconds),
+    }
+
+
+def _likeness(record: Record, degrees: Array, seconds: Array) -> Array:
+    """A point for `like:`: degrees, their changes, form, tempo, key, length and sound. Another rip lands on nearly the same one."""
+    point = np.zeros(_LIKENESS_SIZE)
+    point[:24] = 90 * np.sqrt(np.bincount(degrees, seconds, 64)[:24])
+    point[24:47] = 60 * np.sqrt(
+        np.bincount((degrees[:-1] * 7 + degrees[1:] * 11 + degrees[1:] // 12) % 23, minlength=23)
+        / max(len(degrees) - 1, 1)
+    )
+    duration = record.get("duration") or 200
+    for start, end, name in named_sections(record):
+        point[47 + min(SECTION_NAMES.index(name), 7)] += 60 * (end - start) / duration
+    point[55], point[56] = 60 * np.log2((record.get("tempo") or 110) / 110), 30 * np.log2(duration / 200)
+    if record.get("key"):
+        key = Key.parse(record["key"])
+        point[57:60] = 7 * np.cos(key.sharps * np.pi / 6), 7 * np.sin(key.sharps * np.pi / 6), 15 * key.minor
+    sound = (record.get("sound") or [])[:12]
+    point[60 : 60 + len(sound)] = np.multiply(sound, ([6] * 8 + [12] * 4)[: len(sound)])
+    return point.clip(-127, 127).round().astype("i1")[:, None]
+
+
+def read_packed(connection: sqlite3.Connection, name: str) -> tuple[Array, Array]:
+    """The track id of each column, and (planes, columns). All the chord planes have the same columns."""
+    rows = connection.execute("SELECT owners, data FROM packed WHERE name = ? ORDER BY block", [name])
+    blocks = [_unpack(name, b"", b""), *(_unpack(name, *row) for row in rows)]
+    return np.concatenate([owners for owners, _ in blocks]), np.concatenate([data for _, data in blocks], axis=1)
+
+
+def write_packed(connection: sqlite3.Connection, changed: Mapping[int, Columns]) -> None:
+    """Puts these tracks' columns in the place of any they had."""
+    blocks: dict[int, list[int]] = {}
+    for track_id in changed:
+        blocks.setdefault(track_id // BLOCK, []).append(track_id)
+    for block, ids in blocks.items():
+        for name in LAYOUT:
+            row = connection.execute(
+                "SELECT owners, data FROM packed WHERE name = ? AND block = ?", [name, block]
+            ).fetchone()
+            owners, data = _unpack(name, *(row or (b"", b"")))
+            kept, added = ~np.isin(owners, ids), {i: changed[i][name] for i in ids if name in changed[i]}
+            if added or not kept.all():
+                owners = np.concatenate(
+                    [owners[kept], np.repeat(list(added), [part.shape[1] for part in added.values()]) if added else []]
+                )
+                data = np.concatenate([data[:, kept], *added.values()], axis=1)
+                connection.execute(
+                    "REPLACE INTO packed VALUES (?, ?, ?, ?)",
+                    [name, block, owners.astype("<u4").tobytes(), data.tobytes()],
+                )
+
+
+def _unpack(name: str, owners: bytes, data: bytes) -> tuple[Array, Array]:
+    height, kind = LAYOUT[name]
+    return np.frombuffer(owners, "<u4"), np.frombuffer(data, kind).reshape(height, len(owners) // 4)

@@ -1,0 +1,1 @@
+"""Query text -> syntax tree -> SQL -> ranked hits."""
