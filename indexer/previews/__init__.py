@@ -1,0 +1,1 @@
+"""Chooses the spans of a preview and renders them."""
