@@ -1,0 +1,1 @@
+"""Songs that Hookline makes itself: for `hookline demo`, and for tests whose answer is known."""
