@@ -1,0 +1,1 @@
+"""Samples in, an Analysis out: pure functions on arrays."""

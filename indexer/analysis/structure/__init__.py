@@ -1,0 +1,1 @@
+"""Sections, their letters and names, and the chorus."""
