@@ -13,13 +13,16 @@ from indexer.analysis.arrays import Array
 from indexer.store.chord_line import BREAK, chord_line
 from indexer.theory.keys import Key
 
-Figures = dict[str, float]
+Figures = dict[str, Any]
 Spans = list[list[Any]]
 _FRAME = 0.1
 
 
 def figures_of(labels: Labels, record: Labels, fields: tuple[str, ...] = ()) -> Figures:
-    """Every figure that the labels allow, or those of the given fields. A field that the record leaves empty scores 0."""
+    """Every figure that the labels allow, or those of the given fields.
+
+    A field that the record leaves empty scores 0.
+    """
     times = np.arange(_FRAME / 2, labels.get("duration") or record["duration"], _FRAME)
     figures: Figures = {}
     for field, scorer in _SCORERS.items():
@@ -59,8 +62,8 @@ def _chords(truth: Spans, found: Spans, times: Array) -> Figures:
         figures[f"chord_{name}"] = np.average(right[right >= 0], weights=counts[right >= 0])
     real, ours = _runs_of_four(truth), _runs_of_four(found)
     return figures | {
-        "runs_found": np.mean([run in set(ours) for run in real] or [0]),
-        "runs_real": np.mean([run in set(real) for run in ours] or [0]),
+        "runs_found": np.mean([run in set(ours) for run in real] or [False]),
+        "runs_real": np.mean([run in set(real) for run in ours] or [False]),
     }
 
 

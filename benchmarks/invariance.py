@@ -1,4 +1,6 @@
-"""Whether recordings keep their analysis when shifted, retuned or re-encoded: python -m benchmarks.invariance FOLDER."""
+"""Whether recordings keep their analysis when shifted, retuned or re-encoded: python -m benchmarks.invariance
+FOLDER.
+"""
 
 import tempfile
 from collections import defaultdict

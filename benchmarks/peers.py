@@ -1,5 +1,6 @@
 """Other tools' answers, and trivial ones, as records. A peer runs only if it is installed; none is a dependency."""
 
+import importlib
 import itertools
 import os
 from collections.abc import Callable
@@ -43,8 +44,7 @@ def trivial_answer(duration: float) -> Labels:
 
 def plain_librosa(audio: Path) -> Labels:
     """The usual recipe: constant-Q chroma, a key profile, chord templates under Viterbi, and agglomerative segments."""
-    import librosa
-
+    librosa = importlib.import_module("librosa")
     samples, rate = librosa.load(audio)
     tempo, beats = librosa.beat.beat_track(y=samples, sr=rate)
     chroma = librosa.feature.chroma_cqt(y=samples, sr=rate)

@@ -26,7 +26,8 @@ from webui.guard import Access
 QUERIES = (
     "", "love", "a", "artist:beatles", "key:Am", "key:~8A bpm:120..128", "key:minor", "modulates:+2",
     'chords:"C G Am F"', 'chords:~"C G Am F"', 'chords:"I V vi IV"', 'chords:"V I"', 'chords:"I V vi IV" in:chorus',
-    'only:"G C D Em"', 'only:~"G C D Em"', "form:AABA", "form:~AABA", "form:*AABA*", 'form:"verse chorus * bridge chorus"',
+    'only:"G C D Em"', 'only:~"G C D Em"', "form:AABA", "form:~AABA", "form:*AABA*",
+    'form:"verse chorus * bridge chorus"',
     "has:bridge", "starts:chorus", "choruses:3..", "year:..1979 sort:-bpm", "sort:random", "like:7",
     '(key:Am OR key:C) -has:bridge chords:"vi IV"',
 )  # fmt: skip
@@ -110,9 +111,8 @@ def main(corpus: Path, sizes: tuple[int, ...], keep: Path | None) -> None:
             for page in PAGES:
                 print(f"  {_milliseconds(functools.partial(client.get, page)):7.1f} ms  page {page}")
             for query in ("love", 'chords:"I V vi IV"'):
-                print(
-                    f"  {_milliseconds(functools.partial(_hookline, data, 'search', query), 3):7.1f} ms  hookline search {query}"
-                )
+                command = functools.partial(_hookline, data, "search", query)
+                print(f"  {_milliseconds(command, 3):7.1f} ms  hookline search {query}")
             print(f"  {_milliseconds(functools.partial(_full_scan, data), 1):7.0f} ms  a full scan for four chords")
 
 

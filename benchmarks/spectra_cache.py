@@ -17,4 +17,6 @@ def cached_spectra(audio: Path, cache: Path) -> spectra.Spectra:
         file.parent.mkdir(parents=True, exist_ok=True)
         np.savez(file, **vars(spectra.compute_spectra(mono_blocks(audio))))
     with np.load(file) as stored:
-        return spectra.Spectra(**{name: value if value.ndim else float(value) for name, value in stored.items()})
+        return spectra.Spectra(
+            stored["mel"], stored["pitch"], stored["level"], float(stored["tuning"]), float(stored["duration"])
+        )

@@ -46,7 +46,7 @@ def _scans(music: Path, scratch: Path, floor: float) -> None:
     _report("scan, one worker", one, floor)
     _report("scan, two workers", two, floor)
     print(f"a second worker is {one.wall / two.wall:.2f} times as fast", flush=True)
-    stages = [sys.executable, "-m", "benchmarks.stages", str(floor), *sorted(music.iterdir())]
+    stages = [sys.executable, "-m", "benchmarks.stages", str(floor), *map(str, music.iterdir())]
     subprocess.run(stages, check=True, env=os.environ | {"OPENBLAS_NUM_THREADS": "1"})
 
 
@@ -104,7 +104,8 @@ def _rescans(scratch: Path) -> None:
             )
         )
         print(
-            f"rescan of {count:,} files: {ours:.2f} s, {ours / bare:.1f} times a bare walk with stat (both with Python's start)",
+            f"rescan of {count:,} files: {ours:.2f} s, {ours / bare:.1f} times a bare walk with stat (both "
+            "with Python's start)",
             flush=True,
         )
 
@@ -159,7 +160,8 @@ def main(folder: Path, only: tuple[str, ...]) -> None:
         files = sorted(music.iterdir())
         floor, minutes = _floor(files), sum(read_tags(file).duration or 0 for file in files) / 60
         print(
-            f"{len(files)} files, {minutes:.0f} minutes; decoding them takes {floor:.1f} s CPU, {floor / minutes:.3f} s a minute",
+            f"{len(files)} files, {minutes:.0f} minutes; decoding them takes {floor:.1f} s CPU, {floor / minutes:.3f} "
+            "s a minute",
             flush=True,
         )
         parts = {

@@ -27,9 +27,8 @@ def chart(analysis: Analysis) -> str:
 def _facts(analysis: Analysis) -> str:
     facts = [clock(analysis.duration or 0)]
     if analysis.key:
-        facts.append(
-            f"{analysis.key} ({Key.parse(analysis.key).camelot}{', unsure' * ((analysis.key_confidence or 0) < _DOUBTFUL)})"
-        )
+        doubt = ", unsure" if (analysis.key_confidence or 0) < _DOUBTFUL else ""
+        facts.append(f"{analysis.key} ({Key.parse(analysis.key).camelot}{doubt})")
     facts.append(
         f"{analysis.tempo:.0f} bpm in {analysis.metre}"
         if analysis.tempo

@@ -103,7 +103,9 @@ NAMES = tuple(item.name for item in dataclasses.fields(Settings))
 
 
 def load_settings(flags: Mapping[str, Any], config: Path | None = None) -> Settings:
-    """The file is `config`, or HOOKLINE_CONFIG, or the first hookline.toml in the data folder and the user's config folder."""
+    """The file is `config`, or HOOKLINE_CONFIG, or the first hookline.toml in the data folder and the user's
+    config folder.
+    """
     variables = {name: value for name in NAMES if (value := os.environ.get(f"HOOKLINE_{name.upper()}"))}
     given = _read(variables, lambda name: f"HOOKLINE_{name.upper()}")
     given |= _read(
@@ -124,9 +126,8 @@ def _read_file(file: Path) -> dict[str, Any]:
     table = {name.replace("-", "_"): value for name, value in table.items()}
     for name in table.keys() - set(NAMES):
         close = difflib.get_close_matches(name.lower(), NAMES, 1)
-        raise UsageError(
-            f"{file}: there is no setting {name!r}; {f'did you mean {close[0]}?' if close else 'choose from ' + ', '.join(NAMES)}"
-        )
+        advice = f"did you mean {close[0]}?" if close else f"choose from {', '.join(NAMES)}"
+        raise UsageError(f"{file}: there is no setting {name!r}; {advice}")
     values = _read(table, lambda name: f"{file}: {name}")
     # Paths in the file are from the file's folder, wherever Hookline is started.
     values |= {"data": file.parent / values["data"]} if "data" in values else {}

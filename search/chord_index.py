@@ -1,4 +1,7 @@
-"""Answers chord terms from the packed indexes. A set of places is an array of words, a bit for each chord in the library."""
+"""Answers chord terms from the packed indexes.
+
+A set of places is an array of words, a bit for each chord in the library.
+"""
 
 import functools
 import itertools

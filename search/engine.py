@@ -64,7 +64,7 @@ class Found:
         for track_id in self.ids:
             if track := read_track(connection, track_id, _HIT_COLUMNS):
                 record = track.record
-                plain = {
+                plain: Record = {
                     name: record.get(name)
                     for name in (
                         "id",
@@ -87,7 +87,7 @@ class Found:
                     playable=track.playable,
                     form_letters=letters,
                     matches=matching_spans(connection, terms, record),
-                )  # type: ignore[arg-type]
+                )
                 yield (
                     hit,
                     record

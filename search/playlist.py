@@ -18,7 +18,10 @@ def playlist(records: Iterable[Record], locate: Callable[[Record], str | None]) 
 
 
 def file_location(record: Record) -> str | None:
-    """The track's path; as a file URL if a line of UTF-8 cannot hold it. A cue track has VLC's start and stop options."""
+    """The track's path; as a file URL if a line of UTF-8 cannot hold it.
+
+    A cue track has VLC's start and stop options.
+    """
     if not (path := record["path"]):
         return None
     if not path.isprintable() or path != path.strip() or path.startswith("#"):

@@ -101,14 +101,18 @@ class Compiler:
 
     def _text(self, term: Text) -> str:
         if term.exact:
-            return f"id IN (SELECT track_id FROM credits WHERE kind = {self._bind(term.field)} AND folded = {self._bind(folded(term.text))})"
+            return (
+                f"id IN (SELECT track_id FROM credits WHERE kind = {self._bind(term.field)} AND folded = "
+                f"{self._bind(folded(term.text))})"
+            )
         if found := words(term.text):
             phrase = (f"{term.field} : " if term.field else "") + f'"{" ".join(found)}" *'
             return f"id IN (SELECT rowid FROM words WHERE words MATCH {self._bind(phrase)})"
         if term.field is None and len(term.text) < 2 and term.text.isascii():  # the & of Simon & Garfunkel
             return "1"
         text = self._bind(one_line(term.text))  # a name of signs alone, such as !!!
-        return f"id IN (SELECT id FROM tracks WHERE {' OR '.join(f'instr({name}, {text})' for name in ([term.field] if term.field else ['title', 'artist', 'album']))})"
+        columns = [term.field] if term.field else ["title", "artist", "album"]
+        return f"id IN (SELECT id FROM tracks WHERE {' OR '.join(f'instr({name}, {text})' for name in columns)})"
 
     def _form(self, term: Form, wanted: bool) -> str:
         if term.near:

@@ -30,7 +30,10 @@ class Token:
 
 
 def tokens(query: str, fields: frozenset[str]) -> Iterator[Token]:
-    """An unclosed quote runs to the end. A word with a colon has a field if something follows, or if it is one of `fields`."""
+    """An unclosed quote runs to the end.
+
+    A word with a colon has a field if something follows, or if it is one of `fields`.
+    """
     place = 0
     while place < len(query):
         character, start = query[place], place

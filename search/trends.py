@@ -1,4 +1,6 @@
-"""What the library as a whole says: what comes next, its commonest progressions and forms, its keys, artists and albums."""
+"""What the library as a whole says: what comes next, its commonest progressions and forms, its keys, artists
+and albums.
+"""
 
 import sqlite3
 from dataclasses import replace
@@ -67,7 +69,10 @@ def common_progressions(connection: sqlite3.Connection, limit: int) -> Rows:
 
 
 def common_forms(connection: sqlite3.Connection, limit: int) -> Rows:
-    sql = "SELECT form_letters AS form, count(*) AS tracks FROM facts WHERE form_letters > '' AND NOT missing GROUP BY 1 ORDER BY 2 DESC, 1 LIMIT ?"
+    sql = (
+        "SELECT form_letters AS form, count(*) AS tracks FROM facts WHERE form_letters > '' AND NOT missing "
+        "GROUP BY 1 ORDER BY 2 DESC, 1 LIMIT ?"
+    )
     return [dict(row) for row in connection.execute(sql, [limit])]
 
 
@@ -84,7 +89,8 @@ def key_counts(connection: sqlite3.Connection, query: str = "") -> Rows:
 
 def credited(connection: sqlite3.Connection, kind: str, start: str, limit: int, offset: int) -> Rows:
     """Artists or albums in alphabetical order from `start`, each with its count and one of its tracks."""
-    sql = """SELECT page.*, coalesce(tracks.album_artist, json_extract(tracks.artists, '$[0]')) AS owner, tracks.year, tracks.has_file FROM (
+    sql = """SELECT page.*, coalesce(tracks.album_artist, json_extract(tracks.artists, '$[0]')) AS owner
+    FROM (
         SELECT name, count(*) AS tracks, min(track_id) AS id FROM credits
         WHERE kind = ? AND folded >= ? AND track_id NOT IN (SELECT id FROM facts WHERE missing)
         GROUP BY folded, owner ORDER BY folded, owner LIMIT ? OFFSET ?

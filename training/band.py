@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -160,7 +161,7 @@ class Band:
 
     def _playing(self, resting: float) -> Iterator[tuple[_Bar, Generator]]:
         """The bars that a player does not sit out, each with the dice that give its block's pattern."""
-        seed, variety = self._rng.integers(2**32), self._rng.integers(1, 5)
+        seed, variety = int(self._rng.integers(2**32)), int(self._rng.integers(1, 5))
         for bar in self._bars:
             if np.random.default_rng([seed, bar.block, 1]).random() >= resting:
                 yield bar, np.random.default_rng([seed, bar.block % variety])
@@ -172,7 +173,7 @@ class Band:
         hits[0] = pattern.random() < 0.9
         return hits
 
-    def _part(self, program: int, notes: list[list[float]], role: str = "backing") -> Part:
+    def _part(self, program: int, notes: list[Any], role: str = "backing") -> Part:
         played = np.array(notes, float).reshape(-1, 4)
         played[:, 3] *= self._rng.uniform(0.8, 1.1) * self._rng.normal(1, 0.08, len(played))
         return Part(program, played, role)

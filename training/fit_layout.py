@@ -1,6 +1,6 @@
 """Fits the `layout` networks on Billboard's sections and POP909's phrases."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -70,7 +70,10 @@ def fit_layout(material: Material, steps: int = 1600) -> None:
             right.append((np.exp(log_softmax(logits[:, layout.NAME])) * example.names).sum(axis=1))
             best = np.argsort(-logits[1:, layout.SECTION])[: int(example.starts[1:].sum())]
             found.append(example.starts[1:][best].mean())
-        return f"tuning songs: name loss {-np.log(np.concatenate(right)).mean():.3f}, boundaries on the bar {np.mean(found):.3f}"
+        return (
+            f"tuning songs: name loss {-np.log(np.concatenate(right)).mean():.3f}, boundaries on the bar "
+            f"{np.mean(found):.3f}"
+        )
 
     for seed, member in enumerate(layout.MEMBERS):
         fit(member, loss_of, steps, rate=4e-3, decay=0.15, check=check, seed=seed)
@@ -116,6 +119,7 @@ def _example(labels: Labels, bars: Bars, form: str) -> _Example:
     middles, phrased = (bars.edges[1:] + bars.edges[:-1]) / 2, "sections" not in labels
     letters = labels_at(labels[form], middles)
     spans = labels_at([[start, end, start] for start, end, _ in labels[form]], middles, -1)
+    names: list[Sequence[str]]
     if phrased:
         names = [
             {"i": ["intro"], "o": ["outro"], None: ["intro", "outro"]}.get(letter)

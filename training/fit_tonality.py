@@ -47,7 +47,7 @@ def fit_tonality(material: Material, steps: int = 700) -> None:
         seconds[rng.integers(STEPS // 8, STEPS - STEPS // 8) :] += len(inputs) - STEPS * speed
         inputs, keys = inputs[seconds.astype(int)], keys[seconds.astype(int)]
         if rng.random() < 0.08:  # a lift of key, which the sets hold few of
-            first, lift = rng.integers(STEPS * 0.6, STEPS * 0.9), rng.choice([1, 2, 2, 3])
+            first, lift = rng.integers(int(STEPS * 0.6), int(STEPS * 0.9)), rng.choice([1, 2, 2, 3])
             inputs[first:] = np.roll(inputs[first:], lift, axis=1)
             keys[first:] = np.where(keys[first:] < 0, IGNORED, keys[first:] // 12 * 12 + (keys[first:] + lift) % 12)
         inputs[..., tonality.LEAD] *= rng.random() < 0.7

@@ -99,4 +99,4 @@ def _melody_index(track_id: str, parts: list[Part]) -> int | None:
 
 def _is_single_line(part: Part) -> bool:
     notes = part.notes[np.argsort(part.notes[:, 0])]
-    return len(notes) > 100 and np.mean(notes[1:, 0] < notes[:-1, 1] - 0.06) < 0.05 and notes[:, 2].min() > 45
+    return bool(len(notes) > 100 and np.mean(notes[1:, 0] < notes[:-1, 1] - 0.06) < 0.05 and notes[:, 2].min() > 45)

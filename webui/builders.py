@@ -1,4 +1,7 @@
-"""The key wheel and the chord and form builders. Each choice is a link to another query, so they all write the visible one."""
+"""The key wheel and the chord and form builders.
+
+Each choice is a link to another query, so they all write the visible one.
+"""
 
 import contextlib
 import math
@@ -98,8 +101,9 @@ def _wheel(counts: list[dict[str, Any]], query: EditableQuery) -> list[dict[str,
         corners = [
             _point(radius, angle + side * 14.4) for radius, side in ((outer, -1), (outer, 1), (inner, 1), (inner, -1))
         ]
+        a, b, c, d = (f"{x} {y}" for x, y in corners)
         wedges.append(row | {
-            "outline": "M{} {}A{r} {r} 0 0 1 {} {}L{} {}A{s} {s} 0 0 0 {} {}Z".format(*(n for corner in corners for n in corner), r=outer, s=inner),
+            "outline": f"M{a}A{outer} {outer} 0 0 1 {b}L{c}A{inner} {inner} 0 0 0 {d}Z",
             "centre": _point((inner + outer) / 2 + key.minor, angle),
             "strength": round(0.1 + 0.55 * (row["tracks"] / most) ** 0.6, 2),
             "chosen": chosen is not None and key in (chosen.neighbours if mixing else [chosen]),

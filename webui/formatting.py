@@ -7,7 +7,7 @@ import zlib
 from collections.abc import Callable
 from typing import Any
 
-from markupsafe import escape
+from flask import render_template
 
 from indexer.store.corrections import Record
 from indexer.text.folding import clock, one_line, readable_path
@@ -48,11 +48,7 @@ def placeholder_cover(record: Record) -> str:
     """A tile in a colour of the album's own, with its initial."""
     name = record.get("album") or title_of(record)
     hue = zlib.crc32(name.encode()) % 360
-    return (
-        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 96 96"><rect width="96" height="96" fill="hsl({hue} 32% 40%)"/>'
-        f'<circle cx="78" cy="80" r="58" fill="hsl({hue + 25} 38% 48%)"/><text x="48" y="62" text-anchor="middle" fill="#fff" '
-        f'font-family="sans-serif" font-size="40" font-weight="600">{escape(next(filter(str.isalnum, name), "♪").upper())}</text></svg>'
-    )
+    return render_template("cover.svg", hue=hue, initial=next(filter(str.isalnum, name), "♪").upper())
 
 
 FILTERS: dict[str, Callable[..., Any]] = {

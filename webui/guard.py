@@ -26,8 +26,8 @@ _MOST_GUESSES_IN_ALL = 50
 _OPEN = ("static", "api.health", "signing.sign_in")
 _PLAYLIST_ROUTES = ("media.audio", "media.preview")
 _HEADERS = {
-    "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; media-src 'self'; "
-    "connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'",
+    "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
+    "media-src 'self'; connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'",
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "same-origin",
     "Cross-Origin-Resource-Policy": "same-origin",
@@ -51,7 +51,8 @@ class Access:
 def check_exposure(data: Path, access: Access) -> None:
     if access.needs_password and not (access.password or read_secrets(data).get("password")):
         raise UsageError(
-            f"listening on {access.host} would open your music to the network: set a password with `hookline password`, or pass --no-password"
+            f"listening on {access.host} would open your music to the network: set a password with `hookline "
+            "password`, or pass --no-password"
         )
 
 
@@ -139,7 +140,10 @@ class Guard:
 
 
 def _check_origin() -> None:
-    """Browsers say where a request comes from. A program that says nothing is no browser, and has no borrowed cookie."""
+    """Browsers say where a request comes from.
+
+    A program that says nothing is no browser, and has no borrowed cookie.
+    """
     site, origin = request.headers.get("Sec-Fetch-Site"), request.headers.get("Origin")
     hosts = (request.headers.get("Host"), request.headers.get("X-Forwarded-Host"))
     try:
@@ -159,7 +163,9 @@ def add_policy(response: Response) -> Response:
 
 
 class BehindProxy:
-    """Takes the path prefix from the settings or X-Forwarded-Prefix, whether or not the proxy strips it from the path."""
+    """Takes the path prefix from the settings or X-Forwarded-Prefix, whether or not the proxy strips it from
+    the path.
+    """
 
     def __init__(self, application: Any, prefix: str) -> None:
         self._application, self._prefix = application, prefix

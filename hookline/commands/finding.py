@@ -79,7 +79,8 @@ def _print_table(connection: sqlite3.Connection, found: Found) -> None:
 def _line(hit: Hit) -> str:
     name = one_line(" - ".join(filter(None, (hit.artist, hit.title))) or hit.path or "Untitled")
     where = "  at " + ", ".join(clock(start) for start, _ in hit.matches[:4]) if hit.matches else ""
-    return f"{hit.id:>6}  {hit.key or '':<8}  {f'{hit.tempo:.0f} bpm' if hit.tempo else '':>7}  {(hit.form_letters or '')[:16]:<16}  {name}{where}"
+    tempo = f"{hit.tempo:.0f} bpm" if hit.tempo else ""
+    return f"{hit.id:>6}  {hit.key or '':<8}  {tempo:>7}  {hit.form_letters or '':<16.16}  {name}{where}"
 
 
 def _write(texts: Iterable[str], file: Path | None = None) -> None:

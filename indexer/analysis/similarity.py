@@ -9,7 +9,9 @@ MOST_FRAMES = 3000  # a similarity matrix of this size takes 36 MB
 
 
 def even_frames(rows: Matrix, duration: float, step: float, *, most: int = MOST_FRAMES) -> tuple[Matrix, Times]:
-    """Rows at PITCH_RATE averaged over frames of about `step` seconds (longer in a long track), and the frames' edges."""
+    """Rows at PITCH_RATE averaged over frames of about `step` seconds (longer in a long track), and the
+    frames' edges.
+    """
     edges = np.linspace(0, duration, int(np.clip(round(duration / step), 2, most)) + 1)
     return pool(rows, edges, PITCH_RATE), edges
 
@@ -32,7 +34,9 @@ def time_lag(similarity: Matrix) -> Matrix:
 
 
 def novelty(similarity: Matrix, *, half_width: int = 16) -> Curve:
-    """How unlike the music before and after the start of each frame is (Foote 2000): a tapered checkerboard along the diagonal."""
+    """How unlike the music before and after the start of each frame is (Foote 2000): a tapered checkerboard
+    along the diagonal.
+    """
     offsets = np.arange(-half_width, half_width) + 0.5
     side = np.sign(offsets) * np.exp(-2 * (offsets / half_width) ** 2)
     padded = np.pad(similarity, half_width, mode="symmetric")
@@ -44,7 +48,9 @@ def novelty(similarity: Matrix, *, half_width: int = 16) -> Curve:
 
 
 def highest_peaks(curve: Curve, count: int, spacing: int, *, above: float = -np.inf) -> list[int]:
-    """Up to `count` local maxima, highest first, no two within `spacing` of each other or of an end; in order of time."""
+    """Up to `count` local maxima, highest first, no two within `spacing` of each other or of an end; in order
+    of time.
+    """
     chosen: list[int] = []
     inner = np.flatnonzero((curve[1:-1] > curve[:-2]) & (curve[1:-1] >= curve[2:]) & (curve[1:-1] > above)) + 1
     for peak in inner[np.argsort(-curve[inner])].tolist():

@@ -60,7 +60,8 @@ def _audio_ranges(file: BinaryIO) -> Iterator[Range]:
             if name in (b"fmt ", b"COMM", b"data", b"SSND"):
                 yield offset, length or end - offset
     elif head[:4] == b"OggS":
-        # Header pages, which hold the tags, have no position in the sound. Page numbers change with them, so are left out.
+        # Header pages, which hold the tags, have no position in the sound. Page numbers change with them, so
+        # are left out.
         yield from ((offset, length) for position, offset, length in _ogg_pages(file) if position > 0)
     elif head[4:8] == b"ftyp":
         yield from _mp4_media(file, end)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -61,8 +61,8 @@ def read_tags(path: Path) -> Tags:
     audio = open_tagged(path)
     found: dict[str, list[str]] = {}
     for source in _sources(path, audio):
-        for name, values in source:
-            texts = [text for value in values if (text := one_line(value)[:LONGEST_TAG])]
+        for name, entries in source:
+            texts = [text for value in entries if (text := one_line(value)[:LONGEST_TAG])]
             if texts:
                 found.setdefault(name, list(dict.fromkeys(texts))[:50])
     values = {field: next((found[name] for name in names if name in found), []) for field, names in _NAMES.items()}
@@ -105,13 +105,13 @@ def named_from_path(path: Path, tags: Tags, root: Path | None = None) -> Tags:
     if folders and " - " in folders[-1] and len(folders) == 1:
         folders = folders[0].split(" - ", 1)
     artist = artist or (folders[0] if len(folders) == 2 else "")
-    guessed = {
+    guessed: dict[str, Any] = {
         "title": title or path.suffix,
         "artists": tags.artists or [artist] * bool(artist),
         "album": tags.album or (folders[-1] if folders else None),
         "track": tags.track or (int(numbered[1]) if numbered else None),
     }
-    return Tags(**(vars(tags) | guessed))
+    return replace(tags, **guessed)
 
 
 def _sources(path: Path, audio: Any) -> Iterator[Iterator[tuple[str, list[str]]]]:

@@ -28,7 +28,10 @@ class ClusterWorkers:
 
     @property
     def has_room(self) -> bool:
-        """One job a thread, and one on its way. With no workers, tracks wait in our queue rather than time out in Dask's."""
+        """One job a thread, and one on its way.
+
+        With no workers, tracks wait in our queue rather than time out in Dask's.
+        """
         if time.monotonic() - self._counted > 2:
             try:
                 self._threads, self._counted = sum(self._client.nthreads().values()), time.monotonic()

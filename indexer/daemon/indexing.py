@@ -91,7 +91,10 @@ class Indexer:
         self._warned: list[str] = []
 
     def scan(self, stop: threading.Event, progress: Callable[[int, int], None]) -> None:
-        """Brings the index up to date. `progress` is told how many tracks are done, and how many there are to do in all."""
+        """Brings the index up to date.
+
+        `progress` is told how many tracks are done, and how many there are to do in all.
+        """
         reconciler, scope = Reconciler(self.store, self._walker, settle=0), Scope(deep=set(self._walker.roots))
         for _ in range(_SCAN_ROUNDS):
             looking = reconciler.reconcile(scope)
@@ -106,7 +109,9 @@ class Indexer:
         self._publish([])
 
     def watch(self, stop: threading.Event, *, settle: float, rescan: float, events: bool = True) -> None:
-        """Follows the folders until `stop` is set, by their `events` and by a look at everything each `rescan` seconds."""
+        """Follows the folders until `stop` is set, by their `events` and by a look at everything each
+        `rescan` seconds.
+        """
         reconciler = Reconciler(self.store, self._walker, settle)
         looking: Iterator[None] | None = None
         rescanned, tended, trouble = -float("inf"), -float("inf"), None

@@ -94,7 +94,10 @@ class AnalysisQueue:
                 self._fail(row, f"the file cannot be read ({error.strerror})")
 
     def _copy_from_twin(self, row: Record) -> bool:
-        sql = "SELECT id FROM tracks WHERE fingerprint = ? AND part_start = ? AND part_end IS ? AND state = 'analysed' AND analyser_version = ? AND NOT queued"
+        sql = (
+            "SELECT id FROM tracks WHERE fingerprint = ? AND part_start = ? AND part_end IS ? AND state = "
+            "'analysed' AND analyser_version = ? AND NOT queued"
+        )
         found = self._store.connection.execute(sql, [*_audio(row), ANALYSER_VERSION]).fetchone()
         twin, own = (
             found and read_track(self._store.connection, found[0]),

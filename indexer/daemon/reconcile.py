@@ -109,7 +109,7 @@ class Reconciler:
                 row[0]: row[1:] for row in cursor.execute(sql) if row[0].startswith(roots) or not os.path.exists(row[0])
             }
         deep = outermost(scope.deep)
-        known = {}
+        known: dict[bytes, tuple[int, ...]] = {}
         for folder in {*deep, *scope.shallow}:
             rows = cursor.execute(f"{sql} AND path > ? AND path < ?", [folder + b"/", folder + b"0"])
             whole = any(is_within(folder, other) for other in deep)
@@ -148,7 +148,10 @@ class Reconciler:
         return [_Piece(file | _columns(cut, tags), audio) for cut, tags in cuts]
 
     def _may_be_known(self, path: bytes, duration: float | None) -> bool:
-        lost = "SELECT 1 FROM tracks WHERE (missing OR NOT has_file) AND duration BETWEEN ?1 - 2 AND ?1 + 2 AND length(fingerprint) = 32"
+        lost = (
+            "SELECT 1 FROM tracks WHERE (missing OR NOT has_file) AND duration BETWEEN ?1 - 2 AND ?1 + 2 AND "
+            "length(fingerprint) = 32"
+        )
         return bool(self._rows("path = ?", path) or self._store.connection.execute(lost, [duration]).fetchone())
 
     def _same_audio(self, piece: _Piece, renamed: list[Record], vacated: dict[int, Record]) -> Record | None:
@@ -174,22 +177,33 @@ class Reconciler:
         return next((row for row in rows if _is_free(row, vacated)), None)
 
     def _keep(self, old: Record, piece: _Piece, vacated: dict[int, Record]) -> None:
-        """The same audio: its id, analysis and corrections stay. A failure may have been the file's state, so is tried again."""
+        """The same audio: its id, analysis and corrections stay.
+
+        A failure may have been the file's state, so is tried again.
+        """
         vacated.pop(old["id"], None)
         due = old["state"] != "analysed" or (old["analyser_version"] or 0) < ANALYSER_VERSION
         retry = {"state": "pending", "error": None} if old["state"] == "failed" else {}
         self._store.put_track(old["id"], piece.values | retry | {"fingerprint": piece.fingerprint, "queued": due})
 
     def _renew(self, old: Record | None, piece: _Piece) -> None:
-        """New audio, under a new id or the one that its path had. A record imported for that path serves until it is analysed."""
+        """New audio, under a new id or the one that its path had.
+
+        A record imported for that path serves until it is analysed.
+        """
         fresh = {"fingerprint": piece.fingerprint, "queued": True, "attempts": 0, "error": None}
         if old and not old["has_file"] and old["state"] == "analysed":
             self._store.put_track(old["id"], piece.values | fresh)
         else:
-            self._store.put_track(old and old["id"], piece.values | fresh | {"state": "pending"}, {} if old else None)
+            self._store.put_track(
+                old["id"] if old else None, piece.values | fresh | {"state": "pending"}, {} if old else None
+            )
 
     def _rows(self, condition: str, *values: object) -> list[Record]:
-        columns = "id, path, has_file, missing, size, mtime_ns, inode, part_start, part_end, fingerprint, state, analyser_version"
+        columns = (
+            "id, path, has_file, missing, size, mtime_ns, inode, part_start, part_end, fingerprint, state, "
+            "analyser_version"
+        )
         return [
             dict(row)
             for row in self._store.connection.execute(f"SELECT {columns} FROM tracks WHERE {condition}", values)

@@ -15,13 +15,12 @@ from indexer.text.files import lenient_lines
 from indexer.text.folding import folded, readable_path
 
 IGNORE_FILE = b".hooklineignore"
-AUDIO_SUFFIXES = tuple(
-    b"." + suffix
-    for suffix in b"mp3 mp2 flac ogg oga opus m4a m4b aac wav w64 aif aiff aifc wma ape wv mpc dsf dff tta tak mka caf".split()
-)
+_FORMATS = b"mp3 mp2 flac ogg oga opus m4a m4b aac wav w64 aif aiff aifc wma ape wv mpc dsf dff tta tak mka caf"
+AUDIO_SUFFIXES = tuple(b"." + suffix for suffix in _FORMATS.split())
 # Not every name with a leading dot: ".38 Special" and "...And Justice for All" are music.
 _JUNK_FOLDER = re.compile(
-    rb"(?i)@eaDir|[#@$]recycle(\.bin)?|\.?recycled?r?|\.Trash(es|-\d+)?|#snapshot|@Recently-Snapshot|lost\+found|System Volume Information|__MACOSX"
+    rb"(?i)@eaDir|[#@$]recycle(\.bin)?|\.?recycled?r?|\.Trash(es|-\d+)?|#snapshot"
+    rb"|@Recently-Snapshot|lost\+found|System Volume Information|__MACOSX"
     rb"|\.(git|AppleDouble|@__thumb|snapshots?|zfs|stversions|stfolder|sync|cache|TemporaryItems|Spotlight-V100|fseventsd)"
 )
 

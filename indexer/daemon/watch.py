@@ -17,8 +17,9 @@ _QUIET, _LONGEST_WAIT = 0.4, 3.0  # seconds: hints gather until events pause, bu
 _RETRY = 60.0
 # Not opens and closes, which our own reading causes.
 _EVENTS: list[type[events.FileSystemEvent]] = [
-    events.FileCreatedEvent, events.FileModifiedEvent, events.FileMovedEvent, events.FileDeletedEvent, events.FileAttribEvent,
-    events.DirCreatedEvent, events.DirMovedEvent, events.DirDeletedEvent, events.DirAttribEvent, events.EventsLostEvent,
+    events.FileCreatedEvent, events.FileModifiedEvent, events.FileMovedEvent, events.FileDeletedEvent,
+    events.FileAttribEvent, events.DirCreatedEvent, events.DirMovedEvent, events.DirDeletedEvent,
+    events.DirAttribEvent, events.EventsLostEvent,
 ]  # fmt: skip
 _LIMIT_ADVICE = "the system's limit on watches is used up (raise fs.inotify.max_user_watches)"
 

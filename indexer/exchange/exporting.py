@@ -14,7 +14,10 @@ _JAMS_VERSION = "0.3.4"
 
 
 def as_json_line(track: StoredTrack) -> str:
-    """The corrected record. `uncorrected` keeps what the corrections cover, so that they can be undone after an import."""
+    """The corrected record.
+
+    `uncorrected` keeps what the corrections cover, so that they can be undone after an import.
+    """
     record = track.record | {name: track.row[name] for name in _BOOKKEEPING}
     if track.corrections:
         record["corrections"] = [vars(correction) for correction in track.corrections]
@@ -37,7 +40,7 @@ def as_jams(track: StoredTrack) -> str:
         (span[1] for name in ("chords", "sections", "form") for span in record.get(name) or []), default=0
     )
     keys = record.get("keys") or ([[0, duration, record["key"]]] if record.get("key") else [])
-    layers = [
+    layers: list[tuple[str, str, Any, Any]] = [
         ("key_mode", "keys", [(start, end, name.replace(" ", ":")) for start, end, name in keys], None),
         ("tempo", "tempo", [(0, duration, record["tempo"])] if record.get("tempo") else [], [1.0]),
         ("beat", "beats", _counted_beats(record), None),

@@ -120,10 +120,16 @@ def _import_record(store: Store, record: Record, seen: Counter[str]) -> None:
 def _same_track(store: Store, known: Record) -> int | None:
     """By its path, or else by its audio. Two exported copies of one song stay two."""
     values = {"fingerprint": None} | known
-    sql = "SELECT id FROM tracks WHERE path = :path AND part = :part AND (:fingerprint IS NULL OR coalesce(fingerprint, :fingerprint) = :fingerprint) ORDER BY missing"
+    sql = (
+        "SELECT id FROM tracks WHERE path = :path AND part = :part AND (:fingerprint IS NULL OR "
+        "coalesce(fingerprint, :fingerprint) = :fingerprint) ORDER BY missing"
+    )
     row = store.connection.execute(sql, values).fetchone() if known["path"] else None
     if row is None and values["fingerprint"]:
-        sql = "SELECT id FROM tracks WHERE fingerprint = :fingerprint AND part = :part AND (has_file OR path IS :path) ORDER BY missing"
+        sql = (
+            "SELECT id FROM tracks WHERE fingerprint = :fingerprint AND part = :part AND (has_file OR path IS "
+            ":path) ORDER BY missing"
+        )
         row = store.connection.execute(sql, values).fetchone()
     return row[0] if row else None
 

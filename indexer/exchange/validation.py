@@ -92,7 +92,10 @@ def _spans(label: Check | None = None, most: int = MOST_ITEMS) -> Check:
 
 
 def _put_in_order(spans: list[list[Any]]) -> list[list[Any]]:
-    """Public annotations have a few stray spans that run backwards. They cover no time, so nothing is lost with them."""
+    """Public annotations have a few stray spans that run backwards.
+
+    They cover no time, so nothing is lost with them.
+    """
     backwards = [span for span in spans if span[1] < span[0]]
     if len(backwards) > len(spans) / 4:
         raise ValueError(f"{_shown(backwards[0])} ends before it starts")

@@ -31,7 +31,10 @@ def nearest_bar(analysis: Analysis, time: float, *, within: float = 3.0) -> floa
 
 
 def passage(analysis: Analysis, start: float, seconds: float) -> Span:
-    """About `seconds` from `start`, ending on a bar line if one is near. It starts earlier if the track would run out."""
+    """About `seconds` from `start`, ending on a bar line if one is near.
+
+    It starts earlier if the track would run out.
+    """
     first, last = sounding(analysis)
     if start + seconds > last + _slack(seconds):
         earlier = max(last - seconds, first)

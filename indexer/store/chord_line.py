@@ -33,9 +33,9 @@ class ChordLine:
 
 
 def progressions_in(degrees: bytes) -> set[bytes]:
-    """The runs of four degrees with at least three different chords."""
+    """The runs of four different degrees: I IV I V is in nearly every song, and says little."""
     runs = {degrees[i : i + PROGRESSION_LENGTH] for i in range(len(degrees) - PROGRESSION_LENGTH + 1)}
-    return {run for run in runs if max(run) < NO_KEY and len(set(run)) > 2}
+    return {run for run in runs if max(run) < NO_KEY and len(set(run)) == PROGRESSION_LENGTH}
 
 
 @functools.lru_cache(maxsize=8192)

@@ -56,7 +56,8 @@ class SearchTables:
     def flush(self) -> None:
         self._write_columns()
         self._connection.executemany(
-            "INSERT INTO progressions VALUES (?, ?) ON CONFLICT (degrees) DO UPDATE SET tracks = tracks + excluded.tracks",
+            "INSERT INTO progressions VALUES (?, ?) ON CONFLICT (degrees) DO UPDATE SET tracks = tracks + "
+            "excluded.tracks",
             [item for item in self._progressions.items() if item[1]],
         )
         self._progressions.clear()

@@ -69,7 +69,10 @@ def columns_of(record: Record, line: ChordLine, weights: list[float]) -> Columns
 
 
 def _likeness(record: Record, degrees: Array, seconds: Array) -> Array:
-    """A point for `like:`: degrees, their changes, form, tempo, key, length and sound. Another rip lands on nearly the same one."""
+    """A point for `like:`: degrees, their changes, form, tempo, key, length and sound.
+
+    Another rip lands on nearly the same one.
+    """
     point = np.zeros(_LIKENESS_SIZE)
     point[:24] = 90 * np.sqrt(np.bincount(degrees, seconds, 64)[:24])
     point[24:47] = 60 * np.sqrt(

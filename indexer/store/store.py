@@ -108,7 +108,10 @@ class Store:
 
     def retry(self, track_id: int | None = None) -> int:
         """Queues one failed track again, or all of them; gives the count."""
-        sql = "UPDATE tracks SET state = 'pending', queued = 1, attempts = 0, error = NULL WHERE state = 'failed' AND has_file"
+        sql = (
+            "UPDATE tracks SET state = 'pending', queued = 1, attempts = 0, error = NULL WHERE state = 'failed' "
+            "AND has_file"
+        )
         with self.transaction():
             return self.connection.execute(f"{sql} AND id = coalesce(?, id)", [track_id]).rowcount
 

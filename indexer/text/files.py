@@ -27,7 +27,10 @@ def _encoding_of(head: bytes) -> str:
 
 
 def numbered_lines(path: Path) -> Iterator[tuple[int, str]]:
-    """The lines of a Unicode file, gzipped or not, without their endings. A legacy code page is refused, not guessed."""
+    """The lines of a Unicode file, gzipped or not, without their endings.
+
+    A legacy code page is refused, not guessed.
+    """
     number = 0
     try:
         with path.open("rb") as file:

@@ -42,5 +42,8 @@ def one_edit_from(forms: Iterable[str]) -> set[str]:
 
 
 def echoes(form: str) -> list[int]:
-    """For each section, how far back its letter last stood, or 0. Renaming letters does not change this (Baker 1993)."""
+    """For each section, how far back its letter last stood, or 0.
+
+    Renaming letters does not change this (Baker 1993).
+    """
     return [place - form.rfind(letter, 0, place) if letter in form[:place] else 0 for place, letter in enumerate(form)]

@@ -60,7 +60,10 @@ def test_search_takes_a_leading_minus_and_points_at_a_fault(data):
 
 
 def test_searching_and_serving_load_no_analysis(data):
-    script = "import sys, hookline, hookline.commands; hookline.Library(sys.argv[1]).search('a key:Am'); print('numpy' in sys.modules);"
+    script = (
+        "import sys, hookline, hookline.commands; hookline.Library(sys.argv[1]).search('a key:Am'); "
+        "print('numpy' in sys.modules);"
+    )
     script += "import webui.app, hookline.service; print({'scipy', 'librosa'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script, fill(data, LIBRARY)], text=True).split() == [
         "False",
@@ -69,7 +72,10 @@ def test_searching_and_serving_load_no_analysis(data):
 
 
 def test_the_default_analysis_loads_no_published_method(pop_file):
-    script = "import sys, hookline; hookline.analyze(sys.argv[1]); print({'librosa', 'numba', 'indexer.analysis.similarity'} & set(sys.modules))"
+    script = (
+        "import sys, hookline; hookline.analyze(sys.argv[1]); print({'librosa', 'numba', "
+        "'indexer.analysis.similarity'} & set(sys.modules))"
+    )
     assert subprocess.check_output([sys.executable, "-c", script, pop_file], text=True) == "set()\n"
 
 

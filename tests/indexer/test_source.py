@@ -17,10 +17,16 @@ SONG = songs.cadence("Eb major", 108, repeats=3)
 @pytest.mark.parametrize(
     ("name", "options"),
     [
-        ("a.mp3", ["-ar", "44100", "-ac", "2"]), ("a.flac", ["-ar", "96000"]), ("a.ogg", []), ("a.opus", []), ("a.m4a", []),
-        ("-a:1.wav", ["-ac", "6"]), ("quiet.wav", ["-af", "volume=-36dB"]), ("opposed.flac", ["-af", "pan=stereo|c0=c0|c1=-1*c0"]),
+        ("a.mp3", ["-ar", "44100", "-ac", "2"]),
+        ("a.flac", ["-ar", "96000"]),
+        ("a.ogg", []),
+        ("a.opus", []),
+        ("a.m4a", []),
+        ("-a:1.wav", ["-ac", "6"]),
+        ("quiet.wav", ["-af", "volume=-36dB"]),
+        ("opposed.flac", ["-af", "pan=stereo|c0=c0|c1=-1*c0"]),
     ],
-)  # fmt: skip
+)
 def test_the_same_music_gives_the_same_analysis_however_it_was_saved(tmp_path, monkeypatch, name, options):
     write_audio(perform(SONG), tmp_path / name, *options)
     monkeypatch.chdir(tmp_path)

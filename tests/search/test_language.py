@@ -34,13 +34,26 @@ def test_the_manual_has_an_example_of_every_field():
 @pytest.mark.parametrize(
     ("typed", "plain"),
     [
-        ("KEY:a minor", "key:Am"), ("key: Am", "key:Am"), ("key:“B♭ major”", "key:A#"), ('key:"A minor', "key:Am"),
-        ("chords:I–V–vi–IV", 'chords:"I V vi IV"'), ("chords:C|G,Amin", 'chords:"C G Am"'), ("chords:C G Am F bjork", 'chords:"C G Am F" bjork'),
-        ('chords:"ii7 V7 Imaj7"', "chords:2m-5-1"), ('chords:"a minor, G G7/B"', 'chords:"Am G"'), ("chords:'C G'", 'chords:"* C G *"'),
-        ("has:middle eight", "has:bridge"), ("has:middle-eight", "has:bridge"), ("form:bbab", "form:AABA"), ("form:verse-chorus", 'form:"verse chorus"'),
-        ("bpm:120-128", "bpm:120..128"), ("year:1980s", "year:1980..1989"), ("length:>=3:00", "length:180.."), ("a AND NOT b", "a -b"),
+        ("KEY:a minor", "key:Am"),
+        ("key: Am", "key:Am"),
+        ("key:“B♭ major”", "key:A#"),
+        ('key:"A minor', "key:Am"),
+        ("chords:I–V–vi–IV", 'chords:"I V vi IV"'),
+        ("chords:C|G,Amin", 'chords:"C G Am"'),
+        ("chords:C G Am F bjork", 'chords:"C G Am F" bjork'),
+        ('chords:"ii7 V7 Imaj7"', "chords:2m-5-1"),
+        ('chords:"a minor, G G7/B"', 'chords:"Am G"'),
+        ("chords:'C G'", 'chords:"* C G *"'),
+        ("has:middle eight", "has:bridge"),
+        ("has:middle-eight", "has:bridge"),
+        ("form:bbab", "form:AABA"),
+        ("form:verse-chorus", 'form:"verse chorus"'),
+        ("bpm:120-128", "bpm:120..128"),
+        ("year:1980s", "year:1980..1989"),
+        ("length:>=3:00", "length:180.."),
+        ("a AND NOT b", "a -b"),
     ],
-)  # fmt: skip
+)
 def test_queries_as_people_type_them(typed, plain):
     assert parse(typed) == parse(plain)
 
@@ -48,13 +61,23 @@ def test_queries_as_people_type_them(typed, plain):
 @pytest.mark.parametrize(
     ("query", "place", "advice"),
     [
-        ("love kye:Am", "kye", "did you mean key"), ("key:H x", "key:H", "like Am"), ('chords:"C Q"', 'chords:"C Q"', "'Q' is not a chord"),
-        ('chords:"I G"', 'chords:"I G"', "not both"), ("a (b", "(", r"add a \)"), ("a)", ")", "closes nothing"), ("a OR", "OR", "each side"),
-        ("has:chrous", "has:chrous", "did you mean chorus"), ("bpm:128..120", "bpm:128..120", "120..128"), ("in:chorus", "in:chorus", "has:"),
-        ("key:", "key:", "needs a value"), ("(" * 21 + "a" + ")" * 21, "(", "20 levels"), ("-" * 99 + "a", "-", "20 levels"), ("a" * 2001, "", "2,000"),
+        ("love kye:Am", "kye", "did you mean key"),
+        ("key:H x", "key:H", "like Am"),
+        ('chords:"C Q"', 'chords:"C Q"', "'Q' is not a chord"),
+        ('chords:"I G"', 'chords:"I G"', "not both"),
+        ("a (b", "(", r"add a \)"),
+        ("a)", ")", "closes nothing"),
+        ("a OR", "OR", "each side"),
+        ("has:chrous", "has:chrous", "did you mean chorus"),
+        ("bpm:128..120", "bpm:128..120", "120..128"),
+        ("in:chorus", "in:chorus", "has:"),
+        ("key:", "key:", "needs a value"),
+        ("(" * 21 + "a" + ")" * 21, "(", "20 levels"),
+        ("-" * 99 + "a", "-", "20 levels"),
+        ("a" * 2001, "", "2,000"),
     ],
     ids=range(14),
-)  # fmt: skip
+)
 def test_a_wrong_query_points_at_its_cause(query, place, advice):
     with pytest.raises(QueryError, match=advice) as wrong:
         parse(query)

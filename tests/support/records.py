@@ -33,7 +33,8 @@ LIBRARY = [
         artist="Björk", album="Homogenic", genre="Electronic", year=1997, key="C major", tempo=124, vocals=[[1, 9]],
     ),
     record(
-        "Don't Stop", "E:min C G D E:min C G D/3 B:7 E:min A:min B", "intro verse chorus verse chorus bridge chorus outro", "IABABCBO",
+        "Don't Stop", "E:min C G D E:min C G D/3 B:7 E:min A:min B",
+        "intro verse chorus verse chorus bridge chorus outro", "IABABCBO",
         artist="AC/DC", album="Live", genre="Rock", year=1979, key="E minor", tempo=140, vocals=[[8, 50]],
     ),
     record(

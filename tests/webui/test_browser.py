@@ -71,7 +71,8 @@ def playing(page, source, after=0.0, before=1e9):
 
 def seek(page, seconds):
     page.evaluate(
-        "(seconds) => { const deck = [...document.querySelectorAll('audio')].find((deck) => !deck.paused); deck.currentTime = (seconds + deck.duration) % deck.duration }",
+        "(seconds) => { const deck = [...document.querySelectorAll('audio')].find((deck) => !deck.paused); "
+        "deck.currentTime = (seconds + deck.duration) % deck.duration }",
         seconds,
     )
 

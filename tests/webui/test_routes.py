@@ -67,12 +67,19 @@ def test_trends(client):
 @pytest.mark.parametrize(
     ("path", "status", "cause"),
     [
-        ("/api/search?q=key:H", 400, "not a key"), ("/?q=key:H", 400, "not a key"), ("/api/search?limit=-1", 400, "limit"),
-        ("/api/chords/next?chords=Q", 400, "not a chord"), ("/api/tracks/99", 404, "no track"), (f"/tracks/{10**30}", 404, "no track"),
-        ("/tracks/1/preview.mp3?strategy=x", 400, "each-section"), ("/tracks/1/preview.mp3?seconds=nan", 400, "5 to 120"),
-        ("/tracks/9/audio", 404, "no audio"), ("/tracks/9/preview.mp3", 404, "no audio"), ("/static/../app.py", 404, "found"),
+        ("/api/search?q=key:H", 400, "not a key"),
+        ("/?q=key:H", 400, "not a key"),
+        ("/api/search?limit=-1", 400, "limit"),
+        ("/api/chords/next?chords=Q", 400, "not a chord"),
+        ("/api/tracks/99", 404, "no track"),
+        (f"/tracks/{10**30}", 404, "no track"),
+        ("/tracks/1/preview.mp3?strategy=x", 400, "each-section"),
+        ("/tracks/1/preview.mp3?seconds=nan", 400, "5 to 120"),
+        ("/tracks/9/audio", 404, "no audio"),
+        ("/tracks/9/preview.mp3", 404, "no audio"),
+        ("/static/../app.py", 404, "found"),
     ],
-)  # fmt: skip
+)
 def test_a_wrong_request_names_its_cause(client, path, status, cause):
     response = client.get(path)
     assert (response.status_code, cause in response.text) == (status, True)

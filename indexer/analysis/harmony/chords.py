@@ -50,7 +50,10 @@ def first_reading(features: Features, rhythm: Rhythm) -> list[ChordSpan]:
 
 
 def find_chords(features: Features, rhythm: Rhythm, *, grammar: float = 0.3) -> list[ChordSpan]:
-    """Chords on the beat grid. A first reading gives the key; the second weighs each change by how usual it is there."""
+    """Chords on the beat grid.
+
+    A first reading gives the key; the second weighs each change by how usual it is there.
+    """
     reading = _Reading(features, rhythm)
     spans = reading.triads(lambda _: 0.0)
     if keys := find_keys(features, rhythm, spans).spans:

@@ -1,9 +1,11 @@
-"""`chord-regions`: regions with one chord pattern, told apart by their vocal content and named by rule (Maddage 2006)."""
+"""`chord-regions`: regions with one chord pattern, told apart by their vocal content and named by rule
+(Maddage 2006).
+"""
 
 import itertools
 
-import librosa
 import numpy as np
+from librosa.sequence import dtw
 
 from indexer.analysis.arrays import Array, Curve, runs, standardised, unit_rows
 from indexer.analysis.harmony.timelines import triads_at
@@ -38,12 +40,12 @@ def find_sections(song: Song, *, most_cost: float = 0.3825, most_unlike: float =
     choruses = _chorus(chords, words, sung, opening + length, most_cost, most_unlike, verses)
 
     kind, number = np.full(len(bars), _FREE), np.full(len(bars), _FREE)
-    for index, (start, size, name) in enumerate(
+    for index, (start, size, found) in enumerate(
         [(start, 8, _CHORUS) for start in choruses] + [(start, length, _VERSE) for start in verses]
     ):
         free = start + np.flatnonzero(kind[start : start + size] == _FREE)
         if len(free) >= size / 2:
-            kind[free], number[free] = name, index
+            kind[free], number[free] = found, index
     sections = []
     for first, last, _ in runs(number):
         name = _name(kind[first], first == 0, last == len(bars), sung[first:last].mean() > 0.4)
@@ -57,9 +59,7 @@ def _regions(chords: Array, start: int, length: int, most_cost: float) -> list[i
     """The first bar of each passage with the chord pattern of `length` bars from `start`."""
     pattern = chords[start * _STEPS : (start + length) * _STEPS]
     mismatch = (pattern[:, None] != chords).astype(float)
-    cost = librosa.sequence.dtw(C=mismatch, subseq=True, backtrack=False, weights_add=np.array([0, 1, 1]))[-1] / len(
-        pattern
-    )
+    cost = dtw(C=mismatch, subseq=True, backtrack=False, weights_add=np.array([0, 1, 1]))[-1] / len(pattern)
     cost = cost[len(pattern) - 1 :: _STEPS]
     fit = np.pad(-cost / max(cost.max(), 1e-9), length, constant_values=-2)
     return [peak - length for peak in highest_peaks(fit, len(fit), length - 1, above=-most_cost)]

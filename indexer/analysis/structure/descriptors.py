@@ -8,7 +8,8 @@ from indexer.analysis.spectra import mel_frequencies
 
 
 def descriptors(features: Features) -> Matrix:
-    """(frames at PITCH_RATE, 8): zero crossings, centroid, roll-off, flux, RMS, flatness, bass share, high-middle share.
+    """(frames at PITCH_RATE, 8): zero crossings, centroid, roll-off, flux, RMS, flatness, bass share, high-
+    middle share.
 
     The rate of zero crossings follows from the spectrum's second moment (Rice), so no samples are needed.
     """

@@ -1,7 +1,7 @@
 """`dtw-recurrence`: pattern matching, repetition detection, segment merging and labelling (Chai 2006)."""
 
-import librosa
 import numpy as np
+from librosa.sequence import dtw
 from scipy.signal import find_peaks
 
 from indexer.analysis.arrays import Matrix
@@ -12,7 +12,10 @@ from indexer.analysis.structure.labelling import Run, clusters_of_pairs, explain
 
 
 def find_sections(song: Song, *, seconds: float = 9.3, hop: float = 2.3, gap_cost: float = 0.7) -> list[Section]:
-    """The defaults are the paper's 200 frames, 50 frames and `a`. Our frames are 0.2 s rather than 46 ms: the pitch spectrum is no finer."""
+    """The defaults are the paper's 200 frames, 50 frames and `a`.
+
+    Our frames are 0.2 s rather than 46 ms: the pitch spectrum is no finer.
+    """
     rows, edges = even_frames(plain_chroma(song.features.spectra.pitch, bins=24), song.features.duration, 0.2)
     distance = 0.5 - 0.5 * self_similarity(rows - rows.mean(axis=1, keepdims=True))
     length, step = steps_in(seconds, edges), steps_in(hop, edges)
@@ -33,10 +36,7 @@ def _repetitions(distance: Matrix, length: int, step: int, gap_cost: float) -> l
     for start in starts:
         costs = distance[start : start + length, start:]
         matching = (
-            librosa.sequence.dtw(C=costs, subseq=True, backtrack=False, weights_add=np.array([0, gap_cost, gap_cost]))[
-                -1
-            ]
-            / length
+            dtw(C=costs, subseq=True, backtrack=False, weights_add=np.array([0, gap_cost, gap_cost]))[-1] / length
         )
         ends, _ = find_peaks(np.append(-matching, -1), distance=length // 2 + 1)
         depths = np.median(matching[length:]) - matching[ends]

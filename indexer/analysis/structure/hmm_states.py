@@ -22,5 +22,7 @@ def texture_states(features: Features, states: int, smoothing: float) -> tuple[A
 
 
 def find_sections(song: Song, *, states: int = 5, smoothing: float = 4.0) -> list[Section]:
-    """On short frames the states follow single words, so features are averaged first, as Dannenberg and Goto suggest."""
+    """On short frames the states follow single words, so features are averaged first, as Dannenberg and Goto
+    suggest.
+    """
     return sections_of_states(*texture_states(song.features, states, smoothing))

@@ -21,7 +21,9 @@ def sections_of_states(states: Array, edges: Times, *, shortest: float = 4.0) ->
 
 
 def sections_of_boundaries(cuts: list[int], rows: Matrix, edges: Times, *, farthest: float = 0.55) -> list[Section]:
-    """For methods that find boundaries only: segments with like mean features share a letter (Cooper and Foote 2003)."""
+    """For methods that find boundaries only: segments with like mean features share a letter (Cooper and
+    Foote 2003).
+    """
     cuts = [0, *cuts, len(rows)]
     means = pool(standardised(rows), np.array(cuts) - 0.5) + 1e-6
     groups = (
@@ -53,7 +55,10 @@ def clusters_of_pairs(pairs: list[tuple[Run, Run]], *, tolerance: float = 0.1) -
 
 
 def explain(clusters: list[list[Run]], edges: Times, *, shortest: float = 4.0) -> list[Section]:
-    """Labels the clusters in the order given; what an earlier one took stays its own. What none takes is one of a kind."""
+    """Labels the clusters in the order given; what an earlier one took stays its own.
+
+    What none takes is one of a kind.
+    """
     owner = np.full(len(edges) - 1, -1)  # each repeat has a number of its own, so that A A stays two sections
     group_of: list[int] = []
     for group, cluster in enumerate(clusters):
@@ -68,7 +73,10 @@ def explain(clusters: list[list[Run]], edges: Times, *, shortest: float = 4.0) -
 
 
 def first_to_last(clusters: list[list[Run]], edges: Times, *, longest: float = 45.0) -> list[list[Run]]:
-    """The order of Dannenberg's greedy explanation. A very long repeat would hide the form inside it, so it comes last."""
+    """The order of Dannenberg's greedy explanation.
+
+    A very long repeat would hide the form inside it, so it comes last.
+    """
 
     def rank(cluster: list[Run]) -> tuple[bool, int, int]:
         first, last = min(cluster)

@@ -53,7 +53,9 @@ def _lag_matrix(rows: Matrix, shift: int) -> Matrix:
 
 
 def _cleaned(matrix: Matrix, reach: int) -> Matrix:
-    """Of the local means in six directions, takes off the least where a line runs along time, and the greatest elsewhere."""
+    """Of the local means in six directions, takes off the least where a line runs along time, and the
+    greatest elsewhere.
+    """
     size = len(matrix)
     valid = np.tri(size, dtype=bool)
     padded = np.pad(np.where(valid, matrix, matrix[valid].mean()), reach, mode="edge")

@@ -34,7 +34,8 @@ def in_every_key(first: Array, second: Array | None = None) -> Array:
 
 
 def likeness(bars: Bars) -> Array:
-    """(bars, bars, 7): treble, bass, bar means, detail inside the bar, half a bar off, the tune, and whether transposed.
+    """(bars, bars, 7): treble, bass, bar means, detail inside the bar, half a bar off, the tune, and whether
+    transposed.
 
     Each pair is compared in the transposition that suits the eight bars around it.
     """

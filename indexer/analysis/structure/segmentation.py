@@ -31,7 +31,9 @@ def segment(bars: Bars, cues: Cues) -> list[Section]:
 
 
 def choose_boundaries(odds: Curve, *, bias: float = 1.6, prior: float = 0.35) -> list[int]:
-    """The bars at which sections start, and the last bar's end: the likeliest cuts, with lengths of 4, 8 and 16 favoured."""
+    """The bars at which sections start, and the last bar's end: the likeliest cuts, with lengths of 4, 8 and
+    16 favoured.
+    """
     lengths = load_weights("priors")["section_lengths"]
     lengths = prior * (lengths - lengths.max())
     best, origin = np.zeros(len(odds) + 1), np.zeros(len(odds) + 1, int)
@@ -82,5 +84,7 @@ def _group(
 
 
 def _aligned(block: Matrix) -> float:
-    """The likeness of two sections laid over each other, from their starts or their ends: a last chorus may be shortened."""
+    """The likeness of two sections laid over each other, from their starts or their ends: a last chorus may
+    be shortened.
+    """
     return float(max(np.diagonal(block).mean(), np.diagonal(block[::-1, ::-1]).mean()))

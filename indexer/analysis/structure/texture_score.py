@@ -10,7 +10,9 @@ from indexer.analysis.structure.labelling import Run, clusters_of_pairs, explain
 
 
 def find_sections(song: Song, *, states: int = 12, shortest: float = 7.0) -> list[Section]:
-    """The paper's kernel convolution: a line in the match matrix is a stretch where states agree far more than by chance."""
+    """The paper's kernel convolution: a line in the match matrix is a stretch where states agree far more
+    than by chance.
+    """
     score, edges = texture_states(song.features, states, 0.25)
     least = steps_in(shortest, edges)
     matches = (score[:, None] == score).astype(np.float32)

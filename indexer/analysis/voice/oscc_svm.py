@@ -1,6 +1,7 @@
 """`oscc-svm`: an RBF support vector machine on octave-scale cepstra, corrected by bars (Maddage 2006)."""
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from indexer.analysis.arrays import Matrix, pool, runs
 from indexer.analysis.features import Features
@@ -14,7 +15,9 @@ KERNEL_WIDTH = 0.65
 
 
 def beat_vectors(features: Features, rhythm: Rhythm) -> Matrix:
-    """Each beat's 16 coefficients, less the track's mean, and their spread, which the paper's shorter frames would show."""
+    """Each beat's 16 coefficients, less the track's mean, and their spread, which the paper's shorter frames
+    would show.
+    """
     cepstra = octave_cepstra(features, 16)
     cepstra -= cepstra.mean(axis=0)
     means = pool(cepstra, rhythm.grid, PITCH_RATE)
@@ -25,10 +28,9 @@ def find_voice(features: Features, rhythm: Rhythm) -> list[Span]:
     """Phrases fill whole bars, so each bar goes by the sum of its beats."""
     model = load_weights("oscc_svm")
     vectors, support = (beat_vectors(features, rhythm) - model["centre"]) @ model["rotation"], model["support"]
-    margins = np.concatenate([
-        np.exp((2 * part @ support.T - (part**2).sum(axis=1)[:, None] - (support**2).sum(axis=1)) / KERNEL_WIDTH) @ model["weights"]
-        for part in np.array_split(vectors, len(vectors) // 1000 + 1)
-    ])  # fmt: skip
+    parts = np.array_split(vectors, len(vectors) // 1000 + 1)
+    kernels = (np.exp(-cdist(part, support, "sqeuclidean") / KERNEL_WIDTH) for part in parts)
+    margins = np.concatenate([kernel @ model["weights"] for kernel in kernels])
     lines = rhythm.bar_lines
     sung = pool(margins + model["bias"], np.searchsorted(rhythm.grid, lines) - 0.5) > 0
     sung &= pool(features.sounding, lines, PITCH_RATE) > 0.5

@@ -24,9 +24,12 @@ FILE "Image.wav" WAVE
     ("encoding", "artist", "title"),
     [
         *((encoding, "Björk", "Jóga") for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252")),
-        ("cp1252", "Band", "It’s – over"), ("cp1251", "Кино", "Группа крови"), ("cp932", "宇多田ヒカル", "さくら"), ("gbk", "苏云", "角落之歌"),
+        ("cp1252", "Band", "It’s – over"),
+        ("cp1251", "Кино", "Группа крови"),
+        ("cp932", "宇多田ヒカル", "さくら"),
+        ("gbk", "苏云", "角落之歌"),
     ],
-)  # fmt: skip
+)
 @pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
 def test_a_sheet_parts_its_image(tmp_path, encoding, artist, title, ending):
     text = SHEET.format(artist=artist, title=title).replace("TRACK", "track").replace("\n", ending)

@@ -154,7 +154,10 @@ def test_junk_loops_and_ignored_files_are_passed_over(music, clips, tmp_path):
 def test_an_image_with_a_cue_sheet_becomes_its_tracks(music, data):
     write_audio(np.concatenate([perform(songs.cadence(key)) for key in ("A major", "G minor")]), music / "image.flac")
     scan(music, data)
-    sheet = 'FILE "image.wav" WAVE\nTRACK 01 AUDIO\nTITLE "One"\nINDEX 01 00:00:00\nTRACK 02 AUDIO\nTITLE "Two"\nINDEX 01 00:10:00\n'
+    sheet = (
+        'FILE "image.wav" WAVE\nTRACK 01 AUDIO\nTITLE "One"\nINDEX 01 00:00:00\nTRACK 02 AUDIO\nTITLE "Two"\n'
+        "INDEX 01 00:10:00\n"
+    )
     (music / "image.cue").write_text(sheet)
     assert scan(music, data)["missing"] == 0
     assert [(hit.title, hit.key, round(hit.duration)) for hit in Library(data).search("")] == [

@@ -66,11 +66,17 @@ def test_jams_validates_and_lab_loads(scanned, tmp_path):
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
-        ("{oops", "not JSON"), ("[1]", "object"), ('{"key": "H dur"}', "not a key"), ('{"chords": [[0, 1, "Q"]]}', "Harte"),
-        ('{"tempo": NaN}', "tempo"), ('{"chords": [[5, 1, "C"]]}', "ends before"), ("[" * 100_000, "nested"), ('{"hookline": 99}', "newer"),
+        ("{oops", "not JSON"),
+        ("[1]", "object"),
+        ('{"key": "H dur"}', "not a key"),
+        ('{"chords": [[0, 1, "Q"]]}', "Harte"),
+        ('{"tempo": NaN}', "tempo"),
+        ('{"chords": [[5, 1, "C"]]}', "ends before"),
+        ("[" * 100_000, "nested"),
+        ('{"hookline": 99}', "newer"),
     ],
     ids=range(8),
-)  # fmt: skip
+)
 def test_a_bad_line_is_reported_by_number_and_nothing_is_imported(data, tmp_path, line, cause):
     (tmp_path / "in").write_text(f"{json.dumps(LIBRARY[0])}\n\n{line}\n")
     message = hookline("import", tmp_path / "in", "--data", data, status=1).stderr

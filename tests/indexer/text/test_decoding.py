@@ -11,10 +11,18 @@ from indexer.text.legacy import mended
 @pytest.mark.parametrize(
     ("text", "encoding"),
     [
-        ("Кино", "cp1251"), ("Группа крови", "cp1251"), ("Звезда по имени Солнце", "cp1251"), ("苏云", "gbk"), ("月亮代表我的心", "gbk"),
-        ("さくら", "cp932"), ("宇多田ヒカル", "cp932"), ("사랑해요", "euc_kr"), ("月亮代表我的心", "big5"), ("Björk", "utf-8"),
+        ("Кино", "cp1251"),
+        ("Группа крови", "cp1251"),
+        ("Звезда по имени Солнце", "cp1251"),
+        ("苏云", "gbk"),
+        ("月亮代表我的心", "gbk"),
+        ("さくら", "cp932"),
+        ("宇多田ヒカル", "cp932"),
+        ("사랑해요", "euc_kr"),
+        ("月亮代表我的心", "big5"),
+        ("Björk", "utf-8"),
     ],
-)  # fmt: skip
+)
 def test_a_tag_in_another_code_page_is_mended(text, encoding):
     assert mended(text.encode(encoding).decode("latin-1")) == text
 

@@ -17,9 +17,13 @@ triads = st.integers(0, 47).map(Chord.from_index)
     [
         *((text, "A minor") for text in ("Am", "a minor", "Amin", "8A", "08a", "1m", "A:min", "A dorian")),
         *((text, "Db major") for text in ("C#", "Db", "D♭", "C♯ major", "d flat major", "3B", "DbM")),
-        ("bb", "Bb major"), ("bm", "B minor"), ("bbm", "Bb minor"), ("D# minor", "Eb minor"), ("G mixolydian", "G major"),
+        ("bb", "Bb major"),
+        ("bm", "B minor"),
+        ("bbm", "Bb minor"),
+        ("D# minor", "Eb minor"),
+        ("G mixolydian", "G major"),
     ],
-)  # fmt: skip
+)
 def test_keys_are_read_in_every_notation(text, name):
     assert str(Key.parse(text)) == name
 
