@@ -11,7 +11,10 @@ from benchmarks.corpus import Labels
 from benchmarks.spectra_cache import cached_spectra
 from indexer.analysis import chroma
 from indexer.analysis.features import Features
+from indexer.analysis.hearing import hear
 from indexer.analysis.networks.layers import WEIGHTS
+from indexer.analysis.voice import second_opinion
+from indexer.audio.decode import mono_blocks
 
 
 def _file(cache: Path, kind: str, audio: Path, recipe: bytes, suffix: str) -> Path:
@@ -23,10 +26,11 @@ def _file(cache: Path, kind: str, audio: Path, recipe: bytes, suffix: str) -> Pa
 def cached_features(audio: Path, cache: Path) -> Features:
     features = Features(cached_spectra(audio, cache))
     recipes = {name: (WEIGHTS / f"{name}.npz").read_bytes() for name in ("pulse", "notes", "singing")}
+    recipes["singing"] += inspect.getsource(second_opinion).encode()
     for name, recipe in (recipes | {"chroma": inspect.getsource(chroma).encode()}).items():
         file = _file(cache, name, audio, recipe + features.spectra.level.tobytes(), ".npy")
         if not file.exists():
-            np.save(file, getattr(features, name))
+            np.save(file, getattr(hear(mono_blocks(audio)) if name == "singing" else features, name))
         setattr(features, name, np.load(file))
     return features
 

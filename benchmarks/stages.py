@@ -7,11 +7,10 @@ from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
-from indexer.analysis.features import Features
 from indexer.analysis.harmony.chords import find_chords
 from indexer.analysis.harmony.keys import find_keys
+from indexer.analysis.hearing import hear
 from indexer.analysis.rhythm.tracking import track_rhythm
-from indexer.analysis.spectra import compute_spectra
 from indexer.analysis.stages import Song
 from indexer.analysis.structure.chorus import find_chorus
 from indexer.analysis.structure.naming import name_sections
@@ -30,7 +29,7 @@ def _stages(file: Path) -> Iterator[str]:
     yield "tags and fingerprint"
     blocks = list(mono_blocks(file))
     yield "decode"
-    features = Features(compute_spectra(blocks))
+    features = hear(blocks)
     yield "spectra"
     _ = features.notes
     yield "harmony: notes network"

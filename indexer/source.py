@@ -14,7 +14,7 @@ from indexer.record import LONGEST_TRACK, Analysis
 from indexer.text.folding import clock
 
 if TYPE_CHECKING:
-    from indexer.analysis.spectra import Spectra
+    from indexer.analysis.features import Features
 
 _CANCELLED = 3e-3  # RMS. A mix this faint may be two channels in opposite phase.
 
@@ -30,7 +30,6 @@ class Source:
 
 def analyse_source(source: Source, choice: Choice | None = None) -> Analysis:
     """Raises AudioError, with the cause, for a file that cannot be analysed."""
-    from indexer.analysis.features import Features
     from indexer.analysis.pipeline import analyse
 
     try:
@@ -40,16 +39,16 @@ def analyse_source(source: Source, choice: Choice | None = None) -> Analysis:
             raise AudioError("the file is empty")
         source.path.open("rb").close()
         tags = named_from_path(source.path, read_tags(source.path))
-        spectra = _read_spectra(source, tags)
+        features = _hear(source, tags)
     except OSError as error:
         if error.errno == errno.ENOSPC:  # no fault of the file's
             raise
         raise AudioError(f"the file cannot be read ({error.strerror})") from None
-    return replace(analyse(Features(spectra), choice), path=str(source.path), title=tags.title, artist=tags.artist)
+    return replace(analyse(features, choice), path=str(source.path), title=tags.title, artist=tags.artist)
 
 
-def _read_spectra(source: Source, tags: Tags) -> "Spectra":
-    from indexer.analysis.spectra import compute_spectra
+def _hear(source: Source, tags: Tags) -> "Features":
+    from indexer.analysis.hearing import hear
     from indexer.audio.decode import mono_blocks
 
     end = source.end or (tags.duration if tags.exact_duration else None)
@@ -59,7 +58,8 @@ def _read_spectra(source: Source, tags: Tags) -> "Spectra":
     if is_cut_ogg(source.path):
         raise AudioError("the file is truncated: it ends in the middle of a page")
     seconds = source.end - source.start if source.end else LONGEST_TRACK + 2
-    spectra = compute_spectra(mono_blocks(source.path, source.start, seconds))
+    features = hear(mono_blocks(source.path, source.start, seconds))
+    spectra = features.spectra
     if spectra.duration > LONGEST_TRACK + 1:
         raise AudioError("it is longer than the limit of 2 hours")
     if spectra.duration < 0.99 * declared - 1:
@@ -68,6 +68,6 @@ def _read_spectra(source: Source, tags: Tags) -> "Spectra":
         raise AudioError("the file holds no audio")
     if spectra.level.mean() < _CANCELLED and spectra.duration < LONGEST_TRACK / 4:
         with contextlib.suppress(AudioError):
-            alone = compute_spectra(mono_blocks(source.path, source.start, seconds, first_channel=True))
-            return alone if alone.level.mean() > 4 * spectra.level.mean() else spectra
-    return spectra
+            alone = hear(mono_blocks(source.path, source.start, seconds, first_channel=True))
+            return alone if alone.spectra.level.mean() > 4 * spectra.level.mean() else features
+    return features

@@ -1,5 +1,6 @@
 """Fits the `layout` networks on Billboard's sections and POP909's phrases."""
 
+import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -26,13 +27,13 @@ _SUNG = ("verse", "prechorus", "chorus", "bridge")
 class _Example:
     pairs: Array
     bars: Array
-    starts: Array  # whether a section starts at each bar
+    starts: Array  # (bars, 2): whether a section starts at each bar, and whether a phrase does
     names: Array  # (bars, NAMES): the names that would be right
     letters: Array  # -1 where unknown
-    phrased: bool
+    phrased: bool  # labelled by phrases alone
 
 
-def fit_layout(material: Material, steps: int = 1600) -> None:
+def fit_layout(material: Material, steps: int = 3400) -> None:
     examples = sorted(
         (example for example in _examples(material, "fit") if len(example.bars) <= MOST_BARS),
         key=lambda example: len(example.bars),
@@ -54,22 +55,22 @@ def fit_layout(material: Material, steps: int = 1600) -> None:
         )
         pairs = pairs * (1 + 0.12 * torch.randn(BATCH, 1, 1, pairs.shape[3]))
         logits, together = layout.forward(layers, pairs, bars + 0.2 * torch.randn_like(bars))
-        boundary = logits[..., layout.SECTION] + logits[..., layout.PHRASE] * tensor(
-            [[example.phrased] for example in batch]
-        )
+        section = logits[..., layout.SECTION]
+        boundary = torch.stack([section, section + logits[..., layout.PHRASE]], 2)
+        counts = tensor([[[0.0, 1.6] if example.phrased else [0.6, 0.5]] for example in batch])
         naming = -(logits[..., layout.NAME].log_softmax(2).exp() * names).sum(2).add(1e-6).log().mean()
         known = (letters[:, :, None] >= 0) & (letters[:, None] >= 0)
         same = (letters[:, :, None] == letters[:, None]).float()
         entropy = functional.binary_cross_entropy_with_logits
-        return 5 * entropy(boundary[:, 1:], starts[:, 1:]) + naming + 1.5 * entropy(together, same, known.float())
+        return 10 * entropy(boundary[:, 1:], starts[:, 1:], counts) + naming + 1.5 * entropy(together, same, known.float())
 
     def check(layers: Layers) -> str:
         right, found = [], []
         for example in tuning:
             logits = layout.forward(layers, example.pairs[None].astype(np.float32), example.bars[None])[0][0]
             right.append((np.exp(log_softmax(logits[:, layout.NAME])) * example.names).sum(axis=1))
-            best = np.argsort(-logits[1:, layout.SECTION])[: int(example.starts[1:].sum())]
-            found.append(example.starts[1:][best].mean())
+            best = np.argsort(-logits[1:, layout.SECTION])[: int(example.starts[1:, 0].sum())]
+            found.append(example.starts[1:, 0][best].mean())
         return (
             f"tuning songs: name loss {-np.log(np.concatenate(right)).mean():.3f}, boundaries on the bar "
             f"{np.mean(found):.3f}"
@@ -87,7 +88,7 @@ def _examples(material: Material, part: str) -> Iterator[_Example]:
     for labels, spectra in material.rendered("pop909", part):
         features = Features(spectra)
         for form in ("form", "form_alt"):
-            for edges in _grids(np.array(labels["downbeats"]), rng):
+            for edges in (np.array(labels["downbeats"]), *_grids(np.array(labels["downbeats"]), rng)):
                 bars = bars_of(features, edges, [])
                 yield _example(labels, _blurred(bars, rng), form)
 
@@ -115,6 +116,15 @@ def _blurred(bars: Bars, rng: Generator) -> Bars:
     return replace(bars, chroma=chroma.astype(np.float32), lead=lead.astype(np.float32) if rng.random() < 0.9 else None)
 
 
+def _with_phrases(starts: Array, edges: Times) -> Array:
+    """Billboard's long sections, also cut every eight bars, as finer labellers cut them."""
+    starts = starts.copy()
+    phrase = 8 if np.median(np.diff(edges)) > 1.35 else 16
+    for first, last in itertools.pairwise([0, *np.flatnonzero(starts)]):
+        starts[first + phrase : max(last - phrase * 3 // 4 + 1, 0) : phrase] = True
+    return starts
+
+
 def _example(labels: Labels, bars: Bars, form: str) -> _Example:
     middles, phrased = (bars.edges[1:] + bars.edges[:-1]) / 2, "sections" not in labels
     letters = labels_at(labels[form], middles)
@@ -133,10 +143,11 @@ def _example(labels: Labels, bars: Bars, form: str) -> _Example:
         names = [[name] if name in layout.NAMES else layout.NAMES for name in labels_at(labels["sections"], middles)]
         letters = [letter and letter.rstrip("'") for letter in letters]
     pairs, singles = layout.prepare(bars)
+    starts = np.diff(spans, prepend=spans[0]) > 0
     return _Example(
         pairs.astype(np.float16),
         singles,
-        (np.diff(spans, prepend=spans[0]) > 0).astype(np.float32),
+        np.column_stack([starts, starts if phrased else _with_phrases(starts, bars.edges)]).astype(np.float32),
         np.array([np.isin(layout.NAMES, allowed) for allowed in names], np.float32),
         np.array([letters.index(letter) if letter else -1 for letter in letters]),
         phrased,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from benchmarks.corpus import Labels, labels_at, read_annotations
+from benchmarks.corpus import Labels, labels_at, read_annotations, read_folder
 from indexer.analysis.arrays import Array
 from indexer.analysis.harmony.timelines import NONE
 from indexer.analysis.networks.layout import NAMES
@@ -17,9 +17,10 @@ def fit_priors(material: Material) -> None:
     billboard, harmonix, salami = (
         read_annotations(material.corpus, name, "fit") for name in ("billboard", "harmonix", "salami")
     )
+    pop909 = read_folder(material.corpus / "midi" / "pop909", "fit")  # few, so each counts for many
     priors = {
         "chord_changes": _chord_changes(billboard),
-        "section_lengths": _section_lengths(billboard + harmonix),
+        "section_lengths": _section_lengths(billboard + harmonix + 15 * pop909),
         "section_order": _section_order(billboard + harmonix + [song for song in salami if song.get("chorus")]),
     }
     save_weights(
@@ -45,7 +46,7 @@ def _chord_changes(charts: list[Labels]) -> Array:
 def _section_lengths(songs: list[Labels]) -> Array:
     counts = np.ones(LONGEST_SECTION + 1)
     for labels in songs:
-        for start, end, name in labels["sections"]:
+        for start, end, name in labels.get("sections") or labels["form"]:
             first, last = np.searchsorted(labels.get("downbeats", []), [start - 0.3, end - 0.3])
             if name != "silence" and 0 < last - first <= LONGEST_SECTION:
                 counts[last - first] += 1

@@ -34,7 +34,7 @@ def note_chroma(pitch: Matrix) -> Matrix:
 
 def plain_chroma(pitch: Matrix, *, bins: int = 12, lowest: int = 36, highest: int = 107) -> Matrix:
     """(frames, bins): magnitudes between two MIDI notes, folded into one octave from C."""
-    note = LOWEST_NOTE + (np.arange(pitch.shape[1]) - 1) / BINS_PER_NOTE
+    note = LOWEST_NOTE + (np.arange(pitch.shape[-1]) - 1) / BINS_PER_NOTE
     distance = np.abs((note[:, None] * bins / 12 - np.arange(bins) + bins / 2) % bins - bins / 2)
     weights = np.maximum(0, 1 - distance / (0.67 if bins == 12 else 1))
     weights[(note < lowest - 0.5) | (note > highest + 0.5)] = 0

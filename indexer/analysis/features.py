@@ -9,10 +9,12 @@ from indexer.analysis.arrays import Array, Curve, Matrix, log_softmax
 from indexer.analysis.chroma import note_chroma
 from indexer.analysis.networks import notes, pulse, singing
 from indexer.analysis.spectra import MEL_BANDS, MEL_RATE, PITCH_RATE, SILENCE, Spectra
+from indexer.analysis.voice.second_opinion import with_second_opinion
 
 
 class Features:
-    def __init__(self, spectra: Spectra) -> None:
+    def __init__(self, spectra: Spectra, samples: Array | None = None) -> None:
+        self._samples = samples
         self.spectra = spectra
         self.duration = spectra.duration
 
@@ -41,7 +43,8 @@ class Features:
     @cached_property
     def singing(self) -> Curve:
         """The logit of a voice, at `singing.RATE`."""
-        return singing.singing_logits(self.spectra.mel)
+        logits, samples, self._samples = singing.singing_logits(self.spectra.mel), self._samples, None
+        return logits if samples is None else with_second_opinion(logits, samples)
 
     @cached_property
     def chroma(self) -> Matrix:

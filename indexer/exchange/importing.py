@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import os
 from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
@@ -51,6 +50,8 @@ def import_lines(store: Store, lines: Iterable[tuple[int, str]], origin: str) ->
 
 
 def _parsed(line: str) -> Record:
+    if line.strip() == "[":
+        raise ValueError("this is a JSON array; put one object on each line, as `jq -c .[]` does")
     try:
         record = json.loads(line.strip())
     except json.JSONDecodeError as error:
@@ -137,7 +138,7 @@ def _same_track(store: Store, known: Record) -> int | None:
 def _path(value: Any) -> bytes | None:
     if value is not None and (not isinstance(value, str) or "\0" in value or len(value) > 4096):
         raise ValueError('"path": it is not a path')
-    return os.fsencode(value) if value else None
+    return value.encode("utf-8", "surrogateescape") if value else None
 
 
 def _corrections(items: Any) -> list[Correction]:

@@ -41,8 +41,10 @@ def text(value: Any) -> str:
 
 def number(low: float, high: float) -> Check:
     def check(value: Any) -> float:
+        if type(value) is str and re.fullmatch(r"-?\d{1,12}(\.\d+)?", value.strip()):
+            value = float(value)
         if type(value) not in _NUMBERS or not low <= value <= high:
-            raise ValueError(f"{_shown(value)} is not a number from {low:g} to {high:g}")
+            raise ValueError(f"{_shown(value)} is not a number from {low:,.0f} to {high:,.0f}")
         return float(value)
 
     return check
@@ -68,7 +70,7 @@ def _numbers(low: float, high: float) -> Check:
         if items and not (
             set(map(type, items)) <= _NUMBERS and low <= min(items) and max(items) <= high and math.isfinite(sum(items))
         ):
-            list(map(number(low, high), items))  # finds the culprit
+            return list(map(number(low, high), items))  # the slow way, which names a culprit
         return items
 
     return check
@@ -84,9 +86,9 @@ def _spans(label: Check | None = None, most: int = MOST_ITEMS) -> Check:
             if type(span) is not list or len(span) != size or (label and type(span[2]) is not str):
                 raise ValueError(f"{_shown(span)} is not [start, end{', label' * bool(label)}]")
         starts, ends = _times([span[0] for span in spans]), _times([span[1] for span in spans])
-        if any(map(operator.gt, starts, ends)) or starts != sorted(starts):
-            spans = _put_in_order(spans)
-        return [[start, end, label(name)] for start, end, name in spans] if label else spans
+        columns = [starts, ends, *([[label(span[2]) for span in spans]] if label else [])]
+        spans = list(map(list, zip(*columns, strict=True)))
+        return _put_in_order(spans) if any(map(operator.gt, starts, ends)) or starts != sorted(starts) else spans
 
     return check
 

@@ -2,6 +2,7 @@
 
 import re
 import string
+import unicodedata
 from collections.abc import Hashable, Iterable
 
 SECTION_NAMES = ("intro", "verse", "prechorus", "chorus", "bridge", "instrumental", "outro", "silence", "other")
@@ -16,7 +17,7 @@ _OTHER_WORDS = {
 
 def section_name(word: str) -> str:
     """Our name for a section as people call it: `Pre-Chorus`, `middle eight`, `solo`."""
-    plain = re.sub(r"[\s_\-‐–]", "", word.casefold())
+    plain = re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", word).casefold())
     name = _OTHER_WORDS.get(plain, plain)
     if name not in SECTION_NAMES:
         raise ValueError(f"{word!r} is not a section name")

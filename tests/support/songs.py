@@ -7,9 +7,8 @@ import numpy as np
 from benchmarks.figures import figures_of
 from hookline.demo.album import pop_form
 from hookline.demo.synth import Section, Song, perform
-from indexer.analysis.features import Features
+from indexer.analysis.hearing import hear
 from indexer.analysis.pipeline import analyse
-from indexer.analysis.spectra import compute_spectra
 from indexer.methods import Choice
 from indexer.theory.keys import Key
 
@@ -25,7 +24,7 @@ def cadence(key, tempo=120, repeats=1, **options):
 
 @functools.cache
 def features_of(song):
-    return Features(compute_spectra([perform(song)]))
+    return hear([perform(song)])
 
 
 @functools.cache
@@ -34,7 +33,7 @@ def analysed(song, **methods):
 
 
 def analysed_samples(samples, **methods):
-    return analyse(Features(compute_spectra([np.asarray(samples, np.float32)])), Choice(**methods))
+    return analyse(hear([np.asarray(samples, np.float32)]), Choice(**methods))
 
 
 def labels_of(song):

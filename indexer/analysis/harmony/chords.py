@@ -20,13 +20,13 @@ from indexer.theory.keys import Key
 
 _WITH_SEVENTH = {("maj", 1): "7", ("maj", 2): "maj7", ("min", 1): "min7", ("dim", 1): "hdim7"}
 _CHANGE_COST = np.array([0.3, 2.6, 1.2, 2.2])  # by the beat's place in the bar
-_LEAST_TONAL = 1.25
+_LEAST_TONAL = 1.14
 
 
 class _Reading:
     """Two networks' opinions of each beat; `records` is the weight of the one that was fitted on records."""
 
-    def __init__(self, features: Features, rhythm: Rhythm, *, records: float = 0.4, change: float = 1.0) -> None:
+    def __init__(self, features: Features, rhythm: Rhythm, *, records: float = 0.4, change: float = 0.8) -> None:
         self._grid = grid = rhythm.grid
         heard = pool(features.notes[..., : notes.LEAD], grid, PITCH_RATE)
         read = progression_logits(pool(features.chroma, half_beats(grid), PITCH_RATE), rhythm.places == 0)

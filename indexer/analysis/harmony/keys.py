@@ -25,8 +25,8 @@ def find_keys(
     rhythm: Rhythm,
     chords: list[ChordSpan],
     *,
-    change: float = 14.0,
-    profile: float = 4.0,
+    change: float = 10.0,
+    profile: float = 3.0,
     home: float = 0.15,
 ) -> Keys:
     """The main key and the key at each moment. A change has to pay `change` in log odds, summed by the second."""
@@ -37,14 +37,16 @@ def find_keys(
     parts = [tonality.key_logits(part) for part in np.array_split(inputs, -(-len(inputs) // _LONGEST_CONTEXT))]
     local = log_softmax(np.concatenate([part[0] for part in parts]))
     whole = log_softmax(np.mean([part[1] for part in parts], axis=0))
-    whole = 0.5 * (whole + np.log(np.exp(local).mean(axis=0) + 1e-6)) + profile * _profile_fit(features)
+    # The network is too sure of itself, above all between relatives, so two plainer opinions join it.
+    whole = 0.2 * (whole + np.log(np.exp(local).mean(axis=0) + 1e-6)) + _tonic_fit(chords)
+    whole += profile * _profile_fit(features)
     chance = np.exp(log_softmax(whole))
 
     # Relatives share their notes, so which of the two holds is mostly the whole track's matter.
     relative = [Key.from_index(index).relative.index for index in range(24)]
     signature = np.logaddexp(local, local[:, relative])
     mode = np.logaddexp(
-        local - signature + np.log(0.35), np.log(0.65 * (chance + 1e-3) / (chance + chance[relative] + 2e-3))
+        local - signature + np.log(0.25), np.log(0.75 * (chance + 1e-3) / (chance + chance[relative] + 2e-3))
     )
     transitions = sticky(24, change)
     transitions[np.arange(24), relative] *= 1.5
@@ -64,6 +66,14 @@ def second_edges(start: float, end: float) -> Times:
 def key_inputs(features: Features, chords: list[ChordSpan], edges: Times) -> Array:
     chroma, lead = (pool(frames, edges, PITCH_RATE) for frames in (features.chroma, features.lead))
     return tonality.prepare(triad_shares(chords, edges), chroma, lead)
+
+
+def _tonic_fit(chords: list[ChordSpan]) -> Array:
+    """Log odds for each key, from how long its tonic chord sounds and whether the track ends on its root."""
+    heard = [(span.chord, span.end - span.start) for span in chords if span.chord]
+    held = np.bincount([chord.index for chord, _ in heard], [seconds for _, seconds in heard], 48)
+    last = next((chord for chord, seconds in reversed(heard) if seconds > 1), heard[-1][0])
+    return 5 * held[:24] / held.sum() + 1.2 * (np.arange(24) % 12 == last.root)
 
 
 def key_profiles() -> Matrix:

@@ -2,36 +2,58 @@
 
 import numpy as np
 
-from indexer.analysis.arrays import Array, Curve, Times
+from indexer.analysis.arrays import Array, Curve, Matrix, Times
 from indexer.analysis.spectra import MEL_RATE
 
 PERIODS = np.arange(13, 70)  # frames: 230 down to 43 beats a minute
+_USUAL_PERIOD = 27
+_STRETCH = 300 * MEL_RATE  # frames that share a prevailing tempo; a mix has several
 
 
-def follow_beats(logits: Curve, *, stiffness: float = 60.0, bias: float = 2.2) -> Array:
-    """The frames of the best chain of beats whose period changes only slowly.
+def follow_beats(logits: Curve, *, bias: float = 1.0, extremes: float = 1.2, straying: float = 2.5) -> Array:
+    """The frames of the beats.
 
-    A state is a beat with the period that led to it. A beat's evidence counts by its period, so that
-    a chain does not win merely by having more beats.
+    Each beat adds its log odds and `bias`, which decides whether faint beats between strong ones are
+    counted; very slow and very fast tempos pay `extremes`. A first pass finds the prevailing tempo.
+    In the second, `straying` far from it is paid for, so that a quiet verse is not counted in half time.
+    """
+    evidence = (np.clip(logits, -5, 3) + bias).astype(np.float32)
+    prior = -extremes * np.log2(PERIODS / _USUAL_PERIOD) ** 2 * PERIODS / MEL_RATE
+    count = -(-len(logits) // _STRETCH)
+    chain = _best_chain(evidence, np.tile(prior, (count, 1)))
+    periods, stretches = np.diff(chain), chain[1:] * count // len(logits)
+    distance = np.abs(np.log2(PERIODS[:, None] / PERIODS))
+    held = np.zeros((count, len(PERIODS)))
+    np.add.at(held, (stretches, periods - PERIODS[0]), periods)
+    strayed = np.clip(4 * (distance[(held @ (distance < 0.12)).argmax(axis=1)] - 0.3), 0, 1)
+    if not strayed[stretches, periods - PERIODS[0]].any():
+        return chain
+    return _best_chain(evidence, prior - straying * strayed)
+
+
+def _best_chain(evidence: Curve, priors: Matrix, *, stiffness: float = 70.0) -> Array:
+    """The best chain of beats whose period changes only slowly. A state is a beat with the period that led to it.
+
+    `priors` has a row of scores by period for each equal stretch of the track.
     """
     ratio = np.abs(np.log(PERIODS[:, None] / PERIODS))
     rounding = 0.7 / np.minimum(PERIODS[:, None], PERIODS)  # a steady tempo falls between whole frames
-    change = (-np.minimum(stiffness * np.maximum(ratio - rounding, 0), 22)).astype(np.float32)
-    weight = (PERIODS / 25).astype(np.float32)
-    evidence = (np.clip(logits, -5, 3) + bias).astype(np.float32)
+    change = (-np.minimum(stiffness * np.maximum(ratio - rounding, 0), 25)).astype(np.float32)
+    priors = priors.astype(np.float32)
     lead, block, columns = PERIODS[-1], PERIODS[0], np.arange(len(PERIODS))
     # onward[lead + t, p]: the best score of a beat at t that is followed by period p.
-    onward = np.zeros((lead + len(logits), len(PERIODS)), np.float32)
+    onward = np.zeros((lead + len(evidence), len(PERIODS)), np.float32)
 
     def arriving(frames: Array) -> Array:
-        return onward[lead + frames[:, None] - PERIODS, columns] + evidence[frames, None] * weight
+        prior = priors[frames[0] * len(priors) // len(evidence)]
+        return onward[lead + frames[:, None] - PERIODS, columns] + evidence[frames, None] + prior
 
-    for first in range(0, len(logits), block):
-        frames = np.arange(first, min(first + block, len(logits)))
+    for first in range(0, len(evidence), block):
+        frames = np.arange(first, min(first + block, len(evidence)))
         onward[lead + frames] = (arriving(frames).T[:, :, None] + change[:, None, :]).max(axis=0)
 
-    last = np.arange(max(len(logits) - lead, 0), len(logits))
-    ends = np.where(last[:, None] + PERIODS >= len(logits), onward[lead + last], -np.inf)
+    last = np.arange(max(len(evidence) - lead, 0), len(evidence))
+    ends = np.where(last[:, None] + PERIODS >= len(evidence), onward[lead + last], -np.inf)
     row, period = np.unravel_index(ends.argmax(), ends.shape)
     frame, chain = last[row], []
     while frame >= 0:

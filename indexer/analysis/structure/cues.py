@@ -36,7 +36,7 @@ class Cues:
 
 
 def read_cues(
-    bars: Bars, *, phrases: float = 0.5, texture: float = 0.7, loudness: float = 0.7, words: float = 0.5
+    bars: Bars, *, phrases: float = 1.0, texture: float = 0.5, loudness: float = 0.7, words: float = 0.5
 ) -> Cues:
     """`phrases` leans the boundaries from Billboard's long sections (0) to POP909's phrases (1)."""
     cuts = np.linspace(0, len(bars), -(-len(bars) // WINDOW) + 1).round().astype(int).tolist()

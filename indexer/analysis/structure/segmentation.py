@@ -30,7 +30,7 @@ def segment(bars: Bars, cues: Cues) -> list[Section]:
     return sections
 
 
-def choose_boundaries(odds: Curve, *, bias: float = 1.6, prior: float = 0.35) -> list[int]:
+def choose_boundaries(odds: Curve, *, bias: float = 1.9, prior: float = 0.45) -> list[int]:
     """The bars at which sections start, and the last bar's end: the likeliest cuts, with lengths of 4, 8 and
     16 favoured.
     """
