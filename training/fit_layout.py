@@ -62,7 +62,9 @@ def fit_layout(material: Material, steps: int = 3400) -> None:
         known = (letters[:, :, None] >= 0) & (letters[:, None] >= 0)
         same = (letters[:, :, None] == letters[:, None]).float()
         entropy = functional.binary_cross_entropy_with_logits
-        return 10 * entropy(boundary[:, 1:], starts[:, 1:], counts) + naming + 1.5 * entropy(together, same, known.float())
+        return (
+            10 * entropy(boundary[:, 1:], starts[:, 1:], counts) + naming + 1.5 * entropy(together, same, known.float())
+        )
 
     def check(layers: Layers) -> str:
         right, found = [], []

@@ -19,6 +19,7 @@ def fit_priors(material: Material) -> None:
     )
     pop909 = read_folder(material.corpus / "midi" / "pop909", "fit")  # few, so each counts for many
     priors = {
+        "chords_in_key": _chords_in_key(billboard),
         "chord_changes": _chord_changes(billboard),
         "section_lengths": _section_lengths(billboard + harmonix + 15 * pop909),
         "section_order": _section_order(billboard + harmonix + [song for song in salami if song.get("chorus")]),
@@ -26,6 +27,18 @@ def fit_priors(material: Material) -> None:
     save_weights(
         "priors", {name: np.log(counts / counts.sum(axis=-1, keepdims=True)) for name, counts in priors.items()}
     )
+
+
+def _chords_in_key(charts: list[Labels]) -> Array:
+    """(mode, triad) seconds, with the tonic moved to C."""
+    seconds = np.zeros((2, NONE))
+    for labels in charts:
+        chords = chord_spans(labels)
+        keys = labels_at(key_spans(labels), np.array([span[0] for span in chords]))
+        for (start, end, chord), key in zip(chords, keys, strict=True):
+            if chord and key and end > start:
+                seconds[int(key.minor), chord.transposed(-key.tonic).index] += end - start
+    return seconds + 0.003 * seconds.sum(axis=1, keepdims=True)
 
 
 def _chord_changes(charts: list[Labels]) -> Array:

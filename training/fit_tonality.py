@@ -22,7 +22,7 @@ STEPS, BATCH = 176, 10
 SHARES = {"billboard": 0.55, "pop909": 0.3, "mozart": 0.15}
 
 
-def fit_tonality(material: Material, steps: int = 700) -> None:
+def fit_tonality(material: Material, steps: int = 900) -> None:
     songs: dict[str, list[tuple[Array, Array, int]]] = {name: [] for name in SHARES}
     for labels in read_annotations(material.corpus, "billboard", "fit"):
         (chroma, rate), edges = billboard_chroma(labels), second_edges(labels["beats"][0], labels["beats"][-1])
@@ -46,8 +46,8 @@ def fit_tonality(material: Material, steps: int = 700) -> None:
         seconds = np.arange(STEPS) * speed
         seconds[rng.integers(STEPS // 8, STEPS - STEPS // 8) :] += len(inputs) - STEPS * speed
         inputs, keys = inputs[seconds.astype(int)], keys[seconds.astype(int)]
-        if rng.random() < 0.08:  # a lift of key, which the sets hold few of
-            first, lift = rng.integers(int(STEPS * 0.6), int(STEPS * 0.9)), rng.choice([1, 2, 2, 3])
+        if rng.random() < 0.3:  # a change of key, which the sets hold few of
+            first, lift = rng.integers(int(STEPS * 0.55), int(STEPS * 0.92)), rng.choice([1, 2, 2, 2, 3, 5, 7, 10])
             inputs[first:] = np.roll(inputs[first:], lift, axis=1)
             keys[first:] = np.where(keys[first:] < 0, IGNORED, keys[first:] // 12 * 12 + (keys[first:] + lift) % 12)
         inputs[..., tonality.LEAD] *= rng.random() < 0.7

@@ -68,3 +68,9 @@ class Features:
     def timbre(self) -> Matrix:
         """(frames at PITCH_RATE, 20) mel cepstral coefficients; the first follows loudness."""
         return self.bands @ scipy.fft.dct(np.eye(MEL_BANDS, dtype=np.float32), norm="ortho")[:, :20]
+
+    @cached_property
+    def has_drums(self) -> bool:
+        """Cymbals and snares keep the top of the spectrum both loud and restless."""
+        top = np.exp(self.bands[self.sounding, -8:]).mean(axis=1)
+        return bool(np.abs(np.diff(top)).mean() > 0.005)

@@ -60,7 +60,7 @@ def analyse(features: Features, choice: Choice | None = None) -> Analysis:
         **_harmony(chords, keys),
         **_structure(song, choice),
     )
-    return replace(analysis, preview=find_hook(analysis, classical=not song.vocals and not _has_drums(features)))
+    return replace(analysis, preview=find_hook(analysis, classical=not song.vocals and not features.has_drums))
 
 
 def _tidy_tempo(tempo: float) -> float:
@@ -119,9 +119,3 @@ def _sound(features: Features) -> list[float]:
         round(float(value), 1)
         for value in (*timbre[:, 1:9].mean(axis=0), *np.abs(np.diff(timbre[:, :4], axis=0)).mean(axis=0))
     ]
-
-
-def _has_drums(features: Features) -> bool:
-    """Cymbals and snares keep the top of the spectrum both loud and restless."""
-    top = np.exp(features.bands[features.sounding, -8:]).mean(axis=1)
-    return bool(np.abs(np.diff(top)).mean() > 0.005)

@@ -62,7 +62,8 @@ class Song:
 
     @cached_property
     def cues(self) -> Cues:
-        return read_cues(self.bars)
+        # A band changes its sound with the section; a piano does so with every change of register.
+        return read_cues(self.bars, texture=1.0 if self.features.has_drums else 0.4)
 
 
 class Section(NamedTuple):

@@ -173,7 +173,9 @@ class Reconciler:
         return max(free, key=lambda row: row["path"] == piece.values["path"], default=None)
 
     def _same_place(self, piece: _Piece, vacated: dict[int, Record]) -> Record | None:
-        rows = self._rows("path = ? AND part = ? ORDER BY missing", piece.values["path"], piece.values["part"])
+        """When a cue sheet comes or goes, the whole file and its first part stand in one place."""
+        place = piece.values["path"], max(piece.values["part"], 1)
+        rows = self._rows("path = ? AND max(part, 1) = ? ORDER BY missing", *place)
         return next((row for row in rows if _is_free(row, vacated)), None)
 
     def _keep(self, old: Record, piece: _Piece, vacated: dict[int, Record]) -> None:

@@ -64,7 +64,7 @@ class Watcher(events.FileSystemEventHandler):
             )
             hints.deep.update(self._roots)
         for path in map(os.fsencode, filter(None, (event.src_path, event.dest_path))):
-            if is_within(path, self._data) and self._data not in self._roots:
+            if is_within(path, self._data) and not any(is_within(root, self._data) for root in self._roots):
                 continue
             if path.lower().endswith((*AUDIO_SUFFIXES, b".cue")) and not event.is_directory:
                 hints.shallow.add(os.path.dirname(path))

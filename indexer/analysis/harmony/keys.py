@@ -7,6 +7,7 @@ from indexer.analysis.chroma import plain_chroma
 from indexer.analysis.features import Features
 from indexer.analysis.harmony.timelines import triad_shares
 from indexer.analysis.networks import tonality
+from indexer.analysis.networks.layers import load_weights
 from indexer.analysis.spectra import PITCH_RATE
 from indexer.analysis.stages import ChordSpan, Keys, Rhythm
 from indexer.analysis.viterbi import sticky, viterbi
@@ -25,9 +26,10 @@ def find_keys(
     rhythm: Rhythm,
     chords: list[ChordSpan],
     *,
-    change: float = 10.0,
+    change: float = 8.0,
     profile: float = 3.0,
     home: float = 0.15,
+    habit: float = 0.6,
 ) -> Keys:
     """The main key and the key at each moment. A change has to pay `change` in log odds, summed by the second."""
     if sum(span.end - span.start for span in chords if span.chord) < min(0.1 * features.duration, 10):
@@ -48,9 +50,12 @@ def find_keys(
     mode = np.logaddexp(
         local - signature + np.log(0.25), np.log(0.75 * (chance + 1e-3) / (chance + chance[relative] + 2e-3))
     )
+    # The network leans on the whole track, and is slow to believe a short passage in a new key. Plain chords are not.
+    usual = triad_shares(chords, edges) @ _chords_in_keys().T
+    usual = np.maximum(usual, usual[:, relative])
     transitions = sticky(24, change)
     transitions[np.arange(24), relative] *= 1.5
-    path = viterbi(np.maximum(signature + mode, -5) + home * chance, transitions)
+    path = viterbi(np.maximum(signature + mode, -5) + habit * usual + home * chance, transitions)
 
     main = int(max(np.unique(path), key=lambda index: chance[index] * np.mean(path == index) ** 0.25))
     cuts = [float(rhythm.bar_lines[np.abs(rhythm.bar_lines - edges[start]).argmin()]) for start, _, _ in runs(path)]
@@ -74,6 +79,12 @@ def _tonic_fit(chords: list[ChordSpan]) -> Array:
     held = np.bincount([chord.index for chord, _ in heard], [seconds for _, seconds in heard], 48)
     last = next((chord for chord, seconds in reversed(heard) if seconds > 1), heard[-1][0])
     return 5 * held[:24] / held.sum() + 1.2 * (np.arange(24) % 12 == last.root)
+
+
+def _chords_in_keys() -> Matrix:
+    """(24, 48): the log share of time that each triad has in each key, from the Billboard charts."""
+    by_mode = load_weights("priors")["chords_in_key"].reshape(2, 4, 12)
+    return np.array([np.roll(shares, tonic, axis=1).ravel() for shares in by_mode for tonic in range(12)])
 
 
 def key_profiles() -> Matrix:

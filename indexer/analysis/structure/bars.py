@@ -54,17 +54,12 @@ def bars_of(features: Features, bar_lines: Times, vocals: list[Span]) -> Bars:
     sung = np.zeros(len(features.chroma), np.float32)
     for start, end in vocals:
         sung[round(start * PITCH_RATE) : round(end * PITCH_RATE)] = 1
-    # In a song the tune is what is sung, not the guitar solo.
     is_song = sung.mean() > 0.15
     return Bars(
         edges,
         by_step(features.chroma, edges, PITCH_RATE),
-        by_step(_sung_tune(features.lead, sung) if is_song else features.lead, edges, PITCH_RATE),
+        None if is_song else by_step(features.lead, edges, PITCH_RATE),  # a singer's pitch is heard too poorly
         by_step(features.timbre, edges, PITCH_RATE),
         10 * np.log10(pool(features.spectra.level**2, edges, PITCH_RATE) + 1e-10),
         by_step(sung, edges, PITCH_RATE) if is_song else None,
     )
-
-
-def _sung_tune(lead: Matrix, sung: Curve) -> Matrix:
-    return lead / (lead.sum(axis=1, keepdims=True) + 0.1) * sung[:, None]

@@ -71,6 +71,10 @@ def _chorus(
     best: tuple[float, list[int]] = (0.0, [])
     for start in range(earliest, min(earliest + 40, len(words) - 16), 2):
         regions = [first for first in _regions(chords, start, 8, most_cost) if first >= earliest]
+        # Two or three regions of the verse's pattern are all verses; among more, some may be choruses.
+        may_share = len(verses) > 3 and start in verses
+        if not may_share:
+            regions = [first for first in regions if all(abs(first - verse) >= 8 for verse in verses)]
         if len(regions) < 2 or sung[start : start + 8].mean() < 0.5:
             continue
         content = unit_rows(np.array([words[first : first + 8].ravel() for first in regions]))

@@ -25,7 +25,7 @@ class Window:
     last: int
     together: Matrix  # the chance that two bars share a letter
     alike: Matrix  # the cosine of their treble chroma, in the best transposition
-    repeated: Curve  # how closely the four bars around each bar come again elsewhere
+    repeated: Curve  # how closely each bar and its neighbours come again elsewhere
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Cues:
 
 
 def read_cues(
-    bars: Bars, *, phrases: float = 1.0, texture: float = 0.5, loudness: float = 0.7, words: float = 0.5
+    bars: Bars, *, phrases: float = 1.0, texture: float = 0.5, loudness: float = 0.7, words: float = 0.7
 ) -> Cues:
     """`phrases` leans the boundaries from Billboard's long sections (0) to POP909's phrases (1)."""
     cuts = np.linspace(0, len(bars), -(-len(bars) // WINDOW) + 1).round().astype(int).tolist()
@@ -87,7 +87,10 @@ def _same_words(timbre: Array, voice: Matrix) -> Curve:
 
 def _best_repeat(alike: Matrix, least_lag: int) -> Curve:
     index = np.arange(len(alike))
-    return np.where(np.abs(index - index[:, None]) >= least_lag, along_diagonals(alike, range(-2, 3)), 0).max(axis=1)
+    apart = np.abs(index - index[:, None]) >= least_lag
+    # The repeat is chosen over a long stretch and measured over a short one, which keeps its ends sharp.
+    twin = np.where(apart, along_diagonals(alike, range(-3, 4), fewest=7), -1).argmax(axis=1)
+    return (along_diagonals(alike, range(-1, 2)) * apart)[index, twin]
 
 
 def _among_peers(values: Curve, name_logits: Matrix) -> Curve:

@@ -6,7 +6,7 @@ from scipy.signal import find_peaks
 
 from indexer.analysis.arrays import Matrix
 from indexer.analysis.chroma import plain_chroma
-from indexer.analysis.similarity import even_frames, self_similarity, steps_in
+from indexer.analysis.similarity import discriminant_threshold, even_frames, self_similarity, steps_in
 from indexer.analysis.stages import Section, Song
 from indexer.analysis.structure.labelling import Run, clusters_of_pairs, explain
 
@@ -30,7 +30,10 @@ def find_sections(song: Song, *, seconds: float = 9.3, hop: float = 2.3, gap_cos
 
 
 def _repetitions(distance: Matrix, length: int, step: int, gap_cost: float) -> list[tuple[int, int]]:
-    """(segment start, shift) of the deepest minima of each segment's matching function: two a segment on average."""
+    """(segment start, shift) of the deepest minima of each segment's matching function.
+
+    The paper keeps two a segment on average. Music with fewer repeats would get false ones, so shallow ones go too.
+    """
     minima = []
     starts = range(0, len(distance) - 2 * length, step)
     for start in starts:
@@ -45,9 +48,9 @@ def _repetitions(distance: Matrix, length: int, step: int, gap_cost: float) -> l
             for end, depth in zip(ends, depths, strict=True)
             if end > 1.7 * length
         ]
-    return sorted(
-        (start, shift) for depth, start, shift in sorted(minima, reverse=True)[: 2 * len(starts)] if depth > 0.4
-    )
+    deepest = sorted(minima, reverse=True)[: 2 * len(starts)]
+    least = discriminant_threshold(np.log1p([max(depth, 0) for depth, _, _ in minima]))
+    return sorted((start, shift) for depth, start, shift in deepest if depth > max(np.expm1(least), 0.4))
 
 
 def _merge(repetitions: list[tuple[int, int]], step: int) -> list[list[tuple[int, int]]]:

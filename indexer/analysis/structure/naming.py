@@ -11,7 +11,8 @@ from indexer.analysis.structure.cues import Cues
 from indexer.analysis.viterbi import viterbi
 
 CHORUS = NAMES.index("chorus")
-LEAST_REPEAT = 0.55  # of Window.repeated; a chorus has to come again
+# A chorus has to come again: the least of Window.repeated. Singers vary their repeats more than players do.
+LEAST_REPEAT, LEAST_PLAYED_REPEAT = 0.55, 0.74
 
 
 def name_sections(
@@ -22,14 +23,17 @@ def name_sections(
         return sections
     spans = [bars.between(section.start, section.end) for section in sections]
     repeated = np.concatenate([window.repeated for window in cues.windows])
-    repeats = np.array([repeated[span].mean() > LEAST_REPEAT for span in spans])
+    least = LEAST_REPEAT if bars.lead is None else LEAST_PLAYED_REPEAT
+    repeats = np.array([repeated[span].mean() > least for span in spans])
+    lengths = np.array([span.stop - span.start for span in spans])
+    repeats &= lengths[repeats].sum() >= 8  # less is a coincidence
     if len(sections) == 1 or not (repeats.any() or bars.voice is not None):
         return [section._replace(name="other") for section in sections]
     evidence = name_evidence(bars, cues, sections)
     evidence[:, CHORUS] += np.where(repeats, chorus, -1.5 if repeats.any() else -50)
     evidence[len(sections) // 2 + 1 :, NAMES.index("intro")] -= 5
     evidence[: len(sections) // 2, NAMES.index("outro")] -= 5
-    weights = np.sqrt([(span.stop - span.start) / 8 for span in spans])[:, None]
+    weights = np.sqrt(lengths / 8)[:, None]
     path = viterbi(evidence * weights, order * load_weights("priors")["section_order"])
     if CHORUS not in path and repeats.any():
         path[_main_theme(sections, evidence, repeats)] = CHORUS
@@ -44,9 +48,8 @@ def name_evidence(bars: Bars, cues: Cues, sections: list[Section], *, shared: fl
     # Kin say which sung part this is, not whether it is sung: an intro often has the verse's chords.
     sung = np.isin(NAMES, ("verse", "prechorus", "chorus", "bridge"))
     among = (kin @ own)[:, sung] + 1e-6
-    own[:, sung] = (1 - shared) * own[:, sung] + shared * own[:, sung].sum(axis=1, keepdims=True) * among / among.sum(
-        axis=1, keepdims=True
-    )
+    among *= own[:, sung].sum(axis=1, keepdims=True) / among.sum(axis=1, keepdims=True)
+    own[:, sung] = (1 - shared) * own[:, sung] + shared * among
     return log_softmax(np.log(own + 1e-4))
 
 

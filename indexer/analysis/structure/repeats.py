@@ -8,14 +8,14 @@ from indexer.analysis.structure.bars import STEPS, Bars
 _TRANSPOSING_COST = 0.12
 
 
-def along_diagonals(matrix: Array, offsets: range) -> Array:
-    """The mean of each cell's neighbours on its diagonal, over the last two axes."""
+def along_diagonals(matrix: Array, offsets: range, *, fewest: int = 1) -> Array:
+    """The mean of each cell's neighbours on its diagonal, over the last two axes. Zeros make up `fewest`."""
     total, count, size = np.zeros_like(matrix), np.zeros(matrix.shape[-2:], np.float32), matrix.shape[-1]
     for offset in (offset for offset in offsets if abs(offset) < size):
         target, source = slice(max(-offset, 0), size - max(offset, 0)), slice(max(offset, 0), size + min(offset, 0))
         total[..., target, target] += matrix[..., source, source]
         count[target, target] += 1
-    return total / np.maximum(count, 1)
+    return total / np.maximum(count, fewest)
 
 
 def contrasted(profiles: Array) -> Array:

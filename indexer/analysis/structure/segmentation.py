@@ -16,7 +16,7 @@ def find_sections(song: Song) -> list[Section]:
 
 
 def segment(bars: Bars, cues: Cues) -> list[Section]:
-    cuts = choose_boundaries(cues.boundary)
+    cuts = choose_boundaries(cues.boundary, cues.names)
     runs = list(itertools.pairwise(cuts))
     sections: list[Section] = []
     for window in cues.windows:
@@ -27,15 +27,30 @@ def segment(bars: Bars, cues: Cues) -> list[Section]:
             Section(bars.edges[first], bars.edges[last], offset + group)
             for (first, last), group in zip(inside, groups, strict=True)
         ]
-    return sections
+    return _whole_phrases(sections, bars)
 
 
-def choose_boundaries(odds: Curve, *, bias: float = 1.9, prior: float = 0.45) -> list[int]:
+def _whole_phrases(sections: list[Section], bars: Bars, *, longest: float = 20.0) -> list[Section]:
+    """Two short sections in a row with one letter are one section to a musician."""
+    joined: list[Section] = []
+    for section in sections:
+        if joined and joined[-1].group == section.group and section.end - joined[-1].start <= longest:
+            both = bars.between(joined[-1].start, section.end)
+            if both.stop - both.start <= 8:
+                section = section._replace(start=joined.pop().start)
+        joined.append(section)
+    return joined
+
+
+def choose_boundaries(
+    odds: Curve, names: Matrix, *, purity: float = 0.7, bias: float = 1.9, prior: float = 0.45
+) -> list[int]:
     """The bars at which sections start, and the last bar's end: the likeliest cuts, with lengths of 4, 8 and
     16 favoured.
     """
     lengths = load_weights("priors")["section_lengths"]
     lengths = prior * (lengths - lengths.max())
+    named = np.cumsum(np.pad(np.maximum(names, -3), ((1, 0), (0, 0))), axis=0)
     best, origin = np.zeros(len(odds) + 1), np.zeros(len(odds) + 1, int)
     for end in range(1, len(odds) + 1):
         starts = np.arange(max(end - len(lengths) + 1, 0), end)
@@ -44,6 +59,7 @@ def choose_boundaries(odds: Curve, *, bias: float = 1.9, prior: float = 0.45) ->
             at_edge & (end - starts > 1), np.maximum(lengths[end - starts], -2 * prior), lengths[end - starts]
         )
         scores = best[starts] + fit - 2 * (end - starts == 1) + np.where(starts > 0, odds[starts] + bias, 0)
+        scores += purity * (named[end] - named[starts]).max(axis=1)  # a section should have one name throughout
         best[end], origin[end] = scores.max(), starts[scores.argmax()]
     cuts = [len(odds)]
     while cuts[-1]:

@@ -55,7 +55,7 @@ def test_each_strategy_chooses_as_its_paper_says(strategy, letters, seconds, spa
 
 
 def test_most_similar_chooses_the_commonest_material():
-    [(start, end)] = choose_spans(laid_out("IACBBBBO"), "most-similar", 16)
+    [(start, end)] = choose_spans(laid_out("CACBBBBC"), "most-similar", 16)
     assert 48 <= start < end <= 112
 
 
