@@ -19,7 +19,7 @@ def mono_blocks(
     path: Path, start: float = 0.0, seconds: float | None = None, *, first_channel: bool = False
 ) -> Iterator[NDArray[np.float32]]:
     """The audio as mono blocks at SAMPLE_RATE, so that a long track is never in memory whole."""
-    mixing = ["-af", "pan=mono|c0=c0"] if first_channel else ["-ac", "1"]
+    mixing = ["-af", ffmpeg.IN_BATCHES + ",pan=mono|c0=c0" * first_channel, "-ac", "1"]
     command = [*ffmpeg.read_command(path, start, seconds), *mixing, "-ar", str(SAMPLE_RATE), "-f", "f32le", "-"]
     # A damaged file can print more than a pipe holds, which would stall ffmpeg.
     with (

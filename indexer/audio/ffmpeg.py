@@ -12,6 +12,8 @@ from indexer.errors import AudioError, HooklineError
 
 # A playlist renamed to .mp3 must not make ffmpeg open other files or the network.
 _DEMUXERS = "mp3,flac,ogg,mov,wav,w64,aiff,asf,ape,wv,mpc,mpc8,dsf,iff,aac,ac3,matroska,tta,caf,au,tak,dts"
+# ffmpeg passes each frame between threads. With frames of a few milliseconds, that is a third of its work.
+IN_BATCHES = "asetnsamples=32768:p=0"
 
 
 @functools.cache

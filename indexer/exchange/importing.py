@@ -1,11 +1,15 @@
 """Reads JSON Lines of records into the index: all of them, or none."""
 
+import contextlib
+import gc
 import hashlib
 import json
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
+
+import orjson
 
 from indexer.errors import HooklineError, UsageError
 from indexer.exchange import FORMAT_VERSION
@@ -37,7 +41,7 @@ def import_lines(store: Store, lines: Iterable[tuple[int, str]], origin: str) ->
     """Gives the number of records. The first bad line undoes everything, and is reported by its number."""
     seen: Counter[str] = Counter()
     count = 0
-    with store.transaction():
+    with store.transaction(), _without_cycle_checks():
         for line_number, line in lines:
             if not line.strip():
                 continue
@@ -49,11 +53,28 @@ def import_lines(store: Store, lines: Iterable[tuple[int, str]], origin: str) ->
     return count
 
 
+@contextlib.contextmanager
+def _without_cycle_checks() -> Iterator[None]:
+    """Records are many small lists with no cycles, and the collector would pass over them again and again."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
+
+
+def _loads(line: str) -> Any:
+    try:
+        return orjson.loads(line)
+    except orjson.JSONDecodeError:  # it also refuses the escapes of a path that is not UTF-8
+        return json.loads(line)
+
+
 def _parsed(line: str) -> Record:
     if line.strip() == "[":
         raise ValueError("this is a JSON array; put one object on each line, as `jq -c .[]` does")
     try:
-        record = json.loads(line.strip())
+        record = _loads(line.strip())
     except json.JSONDecodeError as error:
         raise ValueError(
             f"this is not JSON ({error.msg.lower()} at column {error.colno}); each record must be one whole line"

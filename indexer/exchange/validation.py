@@ -82,12 +82,16 @@ _times = _numbers(-1, _LATEST)
 def _spans(label: Check | None = None, most: int = MOST_ITEMS) -> Check:
     def check(value: Any) -> list[list[Any]]:
         spans, size = _items(value, most), 3 if label else 2
-        for span in spans:
-            if type(span) is not list or len(span) != size or (label and type(span[2]) is not str):
-                raise ValueError(f"{_shown(span)} is not [start, end{', label' * bool(label)}]")
-        starts, ends = _times([span[0] for span in spans]), _times([span[1] for span in spans])
-        columns = [starts, ends, *([[label(span[2]) for span in spans]] if label else [])]
-        spans = list(map(list, zip(*columns, strict=True)))
+        if not spans:
+            return spans
+        if set(map(type, spans)) != {list} or set(map(len, spans)) != {size}:
+            wrong = next(span for span in spans if type(span) is not list or len(span) != size)
+            raise ValueError(f"{_shown(wrong)} is not [start, end{', label' * bool(label)}]")
+        starts, ends, *labels = map(list, zip(*spans, strict=True))
+        if label and set(map(type, labels[0])) != {str}:
+            raise ValueError("each label must be text")
+        starts, ends = _times(starts), _times(ends)
+        spans = list(map(list, zip(starts, ends, *([map(label, labels[0])] if label else []), strict=True)))
         return _put_in_order(spans) if any(map(operator.gt, starts, ends)) or starts != sorted(starts) else spans
 
     return check

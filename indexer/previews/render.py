@@ -58,5 +58,5 @@ def transcode(source: Source, target: Path) -> None:
 
 def _excerpt(source: Source, start: float, end: float) -> AudioSegment:
     command = ffmpeg.read_command(source.path, source.start + start, end - start)
-    samples = ffmpeg.run([*command, "-ac", "2", "-ar", str(_RATE), "-f", "s16le", "-"], 120)
+    samples = ffmpeg.run([*command, "-af", ffmpeg.IN_BATCHES, "-ac", "2", "-ar", str(_RATE), "-f", "s16le", "-"], 120)
     return AudioSegment(samples, sample_width=2, frame_rate=_RATE, channels=2)

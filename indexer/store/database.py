@@ -45,7 +45,7 @@ def open_writer(data: Path, wait: float = WAIT) -> "Database":
                 _back_up(db.conn, data / "backups" / f"hookline-format{version}-{time.strftime('%Y%m%d-%H%M%S')}.db")
             db.enable_wal()
             migration_set().apply(db)
-    for pragma in ("foreign_keys = ON", "synchronous = NORMAL", "journal_size_limit = 33554432"):
+    for pragma in ("foreign_keys = ON", "synchronous = NORMAL", "cache_size = -16000", "journal_size_limit = 33554432"):
         db.execute(f"PRAGMA {pragma}")
     return db
 

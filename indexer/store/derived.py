@@ -17,9 +17,10 @@ class SearchTables:
         self._columns: dict[int, Columns] = {}
         self._progressions: Counter[bytes] = Counter()
 
-    def put(self, track: StoredTrack) -> None:
+    def put(self, track: StoredTrack, *, is_new: bool) -> None:
         track_id, record, execute = track.row["id"], track.record, self._connection.execute
-        self.remove(track_id)
+        if not is_new:
+            self.remove(track_id)
         facts = facts_of(track.row, record)
         execute(f"INSERT INTO facts ({', '.join(facts)}) VALUES ({', '.join('?' * len(facts))})", list(facts.values()))
         execute(

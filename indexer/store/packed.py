@@ -33,8 +33,10 @@ LAYOUT = {
     "shares": (48, "<u2"),
     "likeness": (_LIKENESS_SIZE, "i1"),
 }
-_SHIFTS = np.array([*range(CODE_BITS)] * 3 + [*range(WEIGHT_BITS), *range(len(SECTION_NAMES))])[:, None]
-_SOURCES = np.repeat(range(5), [CODE_BITS] * 3 + [WEIGHT_BITS, len(SECTION_NAMES)])
+# For each bit plane in LAYOUT's order: the row of codes that it is a bit of, and that bit.
+_HEIGHTS = [CODE_BITS, CODE_BITS, CODE_BITS, WEIGHT_BITS, len(SECTION_NAMES)]
+_SOURCES = np.repeat(range(len(_HEIGHTS)), _HEIGHTS)
+_BITS = np.array([[1 << bit] for height in _HEIGHTS for bit in range(height)], np.uint16)
 
 
 def columns_of(record: Record, line: ChordLine, weights: list[float]) -> Columns:
@@ -53,17 +55,17 @@ def columns_of(record: Record, line: ChordLine, weights: list[float]) -> Columns
     codes[2, :count] = np.where(
         triads == BREAK, BREAK, triads // 12 * 12 + (triads - np.concatenate([[0], triads[:-1]])) % 12
     )
-    codes[3, :count], codes[4, :count] = np.ceil(np.array(weights) / unit - 0.3).clip(1), line.sections
-    planes = np.packbits((codes[_SOURCES] >> _SHIFTS & 1).astype(np.uint8), axis=1, bitorder="little").view("<u8")
+    codes[3, :count], codes[4, :count] = np.maximum(np.array(weights) / unit + 0.5, 1), line.sections
+    planes = np.packbits(codes[_SOURCES] & _BITS != 0, axis=1, bitorder="little").view("<u8")
     columns, first = {}, 0
     for name, (height, kind) in LAYOUT.items():
         if kind == "<u8":
             columns[name], first = planes[first : first + height], first + height
-    seconds = np.diff(line.times).clip(0) * (triads != BREAK)
+    seconds = np.maximum(np.subtract(line.times[1:], line.times[:-1]), 0) * (triads != BREAK)
     seconds /= seconds.sum() + 1e-9
     return columns | {
         "weight unit": np.array([[unit / max(record.get("duration") or 0, line.times[-1])]], "<f4"),
-        "shares": np.round(np.bincount(triads, seconds, 64)[:48, None] * WHOLE).astype("<u2"),
+        "shares": np.rint(np.bincount(triads, seconds, 64)[:48, None] * WHOLE).astype("<u2"),
         "likeness": _likeness(record, degrees, seconds),
     }
 
@@ -88,7 +90,7 @@ def _likeness(record: Record, degrees: Array, seconds: Array) -> Array:
         point[57:60] = 7 * np.cos(key.sharps * np.pi / 6), 7 * np.sin(key.sharps * np.pi / 6), 15 * key.minor
     sound = (record.get("sound") or [])[:12]
     point[60 : 60 + len(sound)] = np.multiply(sound, ([6] * 8 + [12] * 4)[: len(sound)])
-    return point.clip(-127, 127).round().astype("i1")[:, None]
+    return np.rint(np.minimum(np.maximum(point, -127), 127)).astype("i1")[:, None]
 
 
 def read_packed(connection: sqlite3.Connection, name: str) -> tuple[Array, Array]:

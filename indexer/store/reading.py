@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import orjson
+
 from indexer.record import FIELDS
 from indexer.store.corrections import Correction, Record, corrected
 
@@ -64,7 +66,7 @@ def read_track(
         f"SELECT {', '.join(ANALYSIS_COLUMNS if fixes else columns)} FROM analyses WHERE track_id = ?", [track_id]
     ).fetchone()
     analysis = {
-        name: value if name in SCALAR_COLUMNS else json.loads(value)
+        name: value if name in SCALAR_COLUMNS else orjson.loads(value)
         for name, value in dict(stored or {}).items()
         if value is not None
     }

@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Self
 
+import orjson
+
 from indexer.record import ANALYSER_VERSION
 from indexer.store.corrections import Correction, Record
 from indexer.store.database import WAIT, open_writer
 from indexer.store.derived import SearchTables
 from indexer.store.reading import ANALYSIS_COLUMNS, SCALAR_COLUMNS, StoredTrack, read_notice, read_track
-
-_compact = json.JSONEncoder(separators=(",", ":"), ensure_ascii=False).encode
 
 
 class Store:
@@ -69,10 +69,10 @@ class Store:
                 for correction in corrections:
                     self._insert("corrections", {"track_id": track_id, **vars(correction)})
             row = dict(self.connection.execute("SELECT * FROM tracks WHERE id = ?", [track_id]).fetchone())
-            analysis = analysis if analysis is not None else old.analysis if old else {}
-            self._search.put(
-                StoredTrack(row, analysis, corrections if corrections is not None else old.corrections if old else [])
-            )
+            kept = old or StoredTrack(row, {}, [])
+            analysis = kept.analysis if analysis is None else analysis
+            corrections = kept.corrections if corrections is None else corrections
+            self._search.put(StoredTrack(row, analysis, corrections), is_new=old is None)
         return track_id
 
     def note_file(self, track_id: int, **values: Any) -> None:
@@ -159,7 +159,10 @@ class Store:
             self._insert(
                 "analyses",
                 {"track_id": track_id}
-                | {name: value if name in SCALAR_COLUMNS else _compact(value) for name, value in analysis.items()},
+                | {
+                    name: value if name in SCALAR_COLUMNS else orjson.dumps(value, float).decode()
+                    for name, value in analysis.items()
+                },
             )
 
     def _insert(self, table: str, values: Record) -> int | None:
