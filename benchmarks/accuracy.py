@@ -13,6 +13,7 @@ from benchmarks.figures import Figures, figures_of, means, shown
 from benchmarks.peers import PEERS
 from indexer.analysis.pipeline import analyse
 from indexer.methods import METHODS, Choice
+from indexer.theory.keys import Key
 
 _FIELDS = {
     "key": ("key", "keys"),
@@ -24,10 +25,16 @@ _FIELDS = {
 _PUBLISHED = [f"{stage}:{name}" for stage in _FIELDS for name in METHODS[stage] if name != "default"]
 
 
-def _score(methods: tuple[str, ...], against: str | None, cache: Path, labels: Labels) -> list[Figures]:
+def _agreed(answers: list[Labels]) -> Labels:
+    if len(answers) == 1:
+        return answers[0]
+    return {"key": answers[0]["key"]} if len({Key.parse(answer["key"]) for answer in answers}) == 1 else {}
+
+
+def _score(methods: tuple[str, ...], against: tuple[str, ...], cache: Path, labels: Labels) -> list[Figures]:
     audio = labels["folder"] / labels["audio"]
     features = cached_features(audio, cache)
-    truth = cached_peer(against, audio, cache) if against else labels
+    truth = _agreed([cached_peer(peer, audio, cache) for peer in against]) if against else labels
     rows = []
     for method in methods:
         stage, _, name = method.partition(":")
@@ -53,14 +60,19 @@ def _score(methods: tuple[str, ...], against: str | None, cache: Path, labels: L
     default=["default"],
 )
 @click.option("--part", "parts", multiple=True, type=click.Choice([*PARTS, "all"]), default=["test"], show_default=True)
-@click.option("--against", type=click.Choice(list(PEERS)), help="Take this peer's answers as the labels.")
+@click.option(
+    "--against",
+    type=click.Choice(list(PEERS)),
+    multiple=True,
+    help="Take as labels one peer's answers, or the keys that several agree on.",
+)
 @click.option("--each", is_flag=True, help="Also print each track's figures.")
 @click.option("--cache", type=Path, default=".cache", show_default=True)
 def main(
     folders: tuple[Path, ...],
     methods: tuple[str, ...],
     parts: tuple[str, ...],
-    against: str | None,
+    against: tuple[str, ...],
     each: bool,
     cache: Path,
 ) -> None:
@@ -77,7 +89,7 @@ def main(
                 for labels, row in zip(tracks, rows, strict=True) if each else []:
                     print(f"  {labels['id']}  {shown(row)}")
                 if any(rows):
-                    print(f"{folder.name} ({len(rows)}) {method}:  {shown(means(list(rows)))}", flush=True)
+                    print(f"{folder.name} ({sum(map(bool, rows))}) {method}:  {shown(means(list(rows)))}", flush=True)
 
 
 if __name__ == "__main__":

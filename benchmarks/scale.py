@@ -107,7 +107,11 @@ def main(corpus: Path, sizes: tuple[int, ...], keep: Path | None) -> None:
             client = create_app(data, RenderCache(data / "cache", 0), Access()).test_client()
             for query in QUERIES + WILDCARDS:
                 ask = functools.partial(client.get, "/api/search", query_string={"q": query})
-                print(f"  {_milliseconds(ask):7.1f} ms {ask().get_json()['total']:7} hits  {query}")
+                first = _milliseconds(ask, 1)
+                print(
+                    f"  {_milliseconds(ask):7.1f} ms ({first:4.0f} at first) {ask().get_json()['total']:7} "
+                    f"hits  {query}"
+                )
             for page in PAGES:
                 print(f"  {_milliseconds(functools.partial(client.get, page)):7.1f} ms  page {page}")
             for query in ("love", 'chords:"I V vi IV"'):

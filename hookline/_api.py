@@ -20,26 +20,25 @@ class Library:
     """A read-only view of the index in a data folder. Any thread may use it, also while the service runs."""
 
     def __init__(self, data_dir: str | os.PathLike[str]) -> None:
-        from indexer.store.database import open_reader
+        from indexer.store.readers import Readers
 
-        self._data = Path(data_dir).expanduser().absolute()
-        open_reader(self._data).close()
+        self._readers = Readers(Path(data_dir).expanduser().absolute())
+        with self._readers.snapshot():  # an index that cannot be used is refused now
+            pass
 
     def search(self, query: str, *, limit: int = 0) -> "list[Hit]":
         """The tracks that match, best first; all of them unless a `limit` is given. A wrong query raises ValueError."""
-        from indexer.store.database import open_reader, snapshot
         from search.engine import find
 
-        with snapshot(open_reader(self._data)) as connection:
+        with self._readers.snapshot() as connection:
             return list(find(connection, query, max(limit, 0)).hits(connection))
 
     def track(self, id: int) -> "Analysis":
         """A track's record, with any corrections. Raises KeyError if there is no such track."""
         from indexer.record import Analysis, typed_fields
-        from indexer.store.database import open_reader, snapshot
         from indexer.store.reading import read_track
 
-        with snapshot(open_reader(self._data)) as connection:
+        with self._readers.snapshot() as connection:
             if track := read_track(connection, int(id)):
                 return Analysis(**typed_fields(track.record))
         raise KeyError(f"there is no track {id}")

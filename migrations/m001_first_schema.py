@@ -47,15 +47,18 @@ CREATE TABLE facts (
     added REAL, camelot INTEGER, by_title TEXT, by_artist TEXT, by_album TEXT
 );
 CREATE INDEX facts_missing ON facts (id) WHERE missing;
-CREATE INDEX facts_key ON facts (key_index, missing);
+CREATE INDEX facts_key ON facts (key_index, tempo, missing);
 CREATE INDEX facts_tempo ON facts (tempo, missing);
 CREATE INDEX facts_year ON facts (year, missing);
 CREATE INDEX facts_duration ON facts (duration, missing);
 CREATE INDEX facts_form ON facts (form_letters, missing);
+CREATE INDEX facts_form_code ON facts (form_code, missing);
+CREATE INDEX facts_sections ON facts (section_code, missing);
+CREATE INDEX facts_shape ON facts (starts, choruses, chorus_at, modulations, vocals, missing);
 CREATE INDEX facts_added ON facts (added);
 CREATE INDEX facts_camelot ON facts (camelot);
 CREATE INDEX facts_title ON facts (by_title);
-CREATE INDEX facts_artist ON facts (by_artist);
+CREATE INDEX facts_artist ON facts (by_artist, id, missing, key_index, tempo, year, modulations, vocals);
 CREATE INDEX facts_album ON facts (by_album);
 
 CREATE VIRTUAL TABLE words USING fts5 (title, artist, album, genre, tokenize = 'ascii', prefix = '1 2');

@@ -2,10 +2,10 @@
 
 import functools
 import json
-import sqlite3
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from indexer.store.database import Connection
 from indexer.store.facts import ECHO_CODES, SECTION_CODES
 from indexer.text.folding import folded, one_line, words
 from indexer.theory.forms import echoes, one_edit_from
@@ -39,7 +39,7 @@ _FEW_IDS = 3000  # up to this, looking tracks up beats passing over them all
 class Compiler:
     """Gathers the parameters, and what the terms that are not negated say about rank."""
 
-    connection: sqlite3.Connection
+    connection: Connection
     deadline: Deadline
     parameters: dict[str, Any] = field(default_factory=dict)
     scores: list["Scores"] = field(default_factory=list)
@@ -50,10 +50,6 @@ class Compiler:
         from search.chord_index import ChordIndex  # numpy is loaded only for a query that needs it
 
         return ChordIndex(self.connection, self.deadline)
-
-    def hits(self, node: Node) -> str:
-        """The FROM and WHERE of a statement about the tracks that match."""
-        return f"FROM facts WHERE NOT missing AND ({self.condition(node)})"
 
     def condition(self, node: Node, *, wanted: bool = True, depth: int = 0) -> str:
         self.deadline.check()

@@ -2,10 +2,10 @@
 and albums.
 """
 
-import sqlite3
 from dataclasses import replace
 from typing import Any
 
+from indexer.store.database import Connection
 from indexer.text.folding import folded
 from indexer.theory.chords import Chord
 from indexer.theory.keys import Key
@@ -22,7 +22,7 @@ from search.tree import Chords
 Rows = list[dict[str, Any]]
 
 
-def next_chords(connection: sqlite3.Connection, pattern: str, query: str = "", section: str = "") -> Rows:
+def next_chords(connection: Connection, pattern: str, query: str = "", section: str = "") -> Rows:
     """The chords that follow `pattern` in the tracks that `query` finds, commonest first, written as the pattern is.
 
     An empty pattern counts every degree. With a `section`, the pattern must lie in one of that name.
@@ -39,7 +39,8 @@ def next_chords(connection: sqlite3.Connection, pattern: str, query: str = "", s
     compiler = Compiler(connection, Deadline())
     with compiler.deadline.binding(connection):
         allowed = np.zeros((connection.execute("SELECT max(id) FROM facts").fetchone()[0] or 0) + 1, bool)
-        allowed[matching_ids(compiler, compiler.hits(parse(query).root))] = True
+        root = parse(query).root
+        allowed[matching_ids(compiler, root, compiler.condition(root))] = True
         followers = compiler.chord_index.followers(term, allowed)
     total = sum(times for _, times, _ in followers)
     return [
@@ -61,14 +62,14 @@ def _major_numeral(index: int) -> str:
     return "#vii" if chord == Chord(0, "min") else degree_name(chord)
 
 
-def common_progressions(connection: sqlite3.Connection, limit: int) -> Rows:
+def common_progressions(connection: Connection, limit: int) -> Rows:
     rows = connection.execute(
         "SELECT degrees, tracks FROM progressions WHERE tracks > 0 ORDER BY tracks DESC, degrees LIMIT ?", [limit]
     )
     return [{"chords": " ".join(map(_major_numeral, degrees)), "tracks": tracks} for degrees, tracks in rows]
 
 
-def common_forms(connection: sqlite3.Connection, limit: int) -> Rows:
+def common_forms(connection: Connection, limit: int) -> Rows:
     sql = (
         "SELECT form_letters AS form, count(*) AS tracks FROM facts WHERE form_letters > '' AND NOT missing "
         "GROUP BY 1 ORDER BY 2 DESC, 1 LIMIT ?"
@@ -76,10 +77,11 @@ def common_forms(connection: sqlite3.Connection, limit: int) -> Rows:
     return [dict(row) for row in connection.execute(sql, [limit])]
 
 
-def key_counts(connection: sqlite3.Connection, query: str = "") -> Rows:
+def key_counts(connection: Connection, query: str = "") -> Rows:
     compiler = Compiler(connection, Deadline())
     with compiler.deadline.binding(connection):
-        sql = f"SELECT key_index, count(*) {compiler.hits(parse(query).root)} GROUP BY {'+' * bool(query)}key_index"
+        condition = compiler.condition(parse(query).root)
+        sql = f"SELECT key_index, count(*) FROM facts WHERE NOT missing AND ({condition}) GROUP BY key_index"
         counts = dict(connection.execute(sql, compiler.parameters))
     return [
         {"key": str(key), "short": key.short, "camelot": key.camelot, "tracks": counts.get(key.index, 0)}
@@ -87,7 +89,7 @@ def key_counts(connection: sqlite3.Connection, query: str = "") -> Rows:
     ]
 
 
-def credited(connection: sqlite3.Connection, kind: str, start: str, limit: int, offset: int) -> Rows:
+def credited(connection: Connection, kind: str, start: str, limit: int, offset: int) -> Rows:
     """Artists or albums in alphabetical order from `start`, each with its count and one of its tracks."""
     sql = """SELECT page.*, coalesce(tracks.album_artist, json_extract(tracks.artists, '$[0]')) AS owner
     FROM (

@@ -10,6 +10,7 @@ from werkzeug.exceptions import HTTPException
 from indexer.errors import AudioError, UsageError
 from indexer.previews.cache import RenderCache
 from indexer.previews.library import Renderer
+from indexer.store.readers import Readers
 from search.errors import QueryError
 from webui import api, formatting, media, pages, signing
 from webui.context import Services, release_connection
@@ -26,7 +27,7 @@ def create_app(data: Path, cache: RenderCache, access: Access, music: tuple[Path
         PERMANENT_SESSION_LIFETIME=datetime.timedelta(days=90),
     )
     app.json.sort_keys = False  # type: ignore[attr-defined]
-    app.extensions["hookline"] = Services(data, music, Renderer(cache), guard)
+    app.extensions["hookline"] = Services(data, music, Renderer(cache), guard, Readers(data))
     app.wsgi_app = BehindProxy(app.wsgi_app, access.url_prefix)  # type: ignore[method-assign]
     app.jinja_env.filters.update(formatting.FILTERS)
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True

@@ -5,10 +5,10 @@ Each choice is a link to another query, so they all write the visible one.
 
 import contextlib
 import math
-import sqlite3
 from dataclasses import dataclass, field
 from typing import Any
 
+from indexer.store.database import Connection
 from indexer.theory.keys import Key
 from search import trends
 from search.chord_patterns import pattern_words, read_chords
@@ -65,9 +65,7 @@ class ChordBuilder:
         return "~" * self.any_key + " ".join([*self.chosen[: len(self.chosen) - drop], *added])
 
 
-def builders(
-    connection: sqlite3.Connection, query: EditableQuery, *, by_name: bool, with_counts: bool
-) -> dict[str, Any]:
+def builders(connection: Connection, query: EditableQuery, *, by_name: bool, with_counts: bool) -> dict[str, Any]:
     """What the template needs. Without counts they cost nothing, for a query that was wrong or slow."""
     pattern = query.value("chords")
     chords = ChordBuilder([], by_name, pattern.startswith("~"))

@@ -1,13 +1,14 @@
 """What a request can reach."""
 
-import sqlite3
+import contextlib
 from dataclasses import dataclass
 from pathlib import Path
 
 from flask import abort, current_app, g, request
 
 from indexer.previews.library import Renderer
-from indexer.store.database import open_reader
+from indexer.store.database import Connection
+from indexer.store.readers import Readers
 from indexer.store.reading import StoredTrack, read_track
 from webui.guard import Guard
 
@@ -18,23 +19,24 @@ class Services:
     music: tuple[Path, ...]
     renderer: Renderer
     guard: Guard
+    readers: Readers
 
 
 def services() -> Services:
     return current_app.extensions["hookline"]
 
 
-def connection() -> sqlite3.Connection:
+def connection() -> Connection:
     """One snapshot of the index for the whole request."""
     if "connection" not in g:
-        g.connection = open_reader(services().data)
-        g.connection.execute("BEGIN")
+        g.borrowed = contextlib.ExitStack()
+        g.connection = g.borrowed.enter_context(services().readers.snapshot())
     return g.connection
 
 
 def release_connection(_: object = None) -> None:
-    if "connection" in g:
-        g.pop("connection").close()
+    if g.pop("connection", None):
+        g.borrowed.close()
 
 
 def track_or_404(track_id: int) -> StoredTrack:

@@ -1,7 +1,6 @@
 """Commands that read the index or move it: search, export, import."""
 
 import json
-import sqlite3
 import sys
 from collections.abc import Iterable
 from pathlib import Path
@@ -12,7 +11,7 @@ from hookline.commands.options import PATH, as_json, counted, with_settings
 from hookline.settings import Settings
 from indexer.errors import UsageError
 from indexer.exchange.exporting import EXPORTERS
-from indexer.store.database import open_reader, snapshot
+from indexer.store.database import Connection, open_reader, snapshot
 from indexer.store.reading import read_track
 from indexer.text.folding import clock, one_line
 from search.deadline import Deadline
@@ -58,14 +57,14 @@ def search(settings: Settings, query: tuple[str, ...], as_json: bool, m3u: bool,
             _print_table(connection, found)
 
 
-def _find(connection: sqlite3.Connection, query: str, limit: int) -> Found:
+def _find(connection: Connection, query: str, limit: int) -> Found:
     try:
         return find(connection, query, limit, deadline=Deadline(30))
     except QueryError as error:
         raise UsageError(error.pointing_into(query)) from None
 
 
-def _print_table(connection: sqlite3.Connection, found: Found) -> None:
+def _print_table(connection: Connection, found: Found) -> None:
     for hit in found.hits(connection):
         click.echo(_line(hit))
     cut = f"; the first {len(found.ids)} are shown (--limit 0 gives all)" * (len(found.ids) < found.total)

@@ -41,6 +41,9 @@ def import_lines(store: Store, lines: Iterable[tuple[int, str]], origin: str) ->
     """Gives the number of records. The first bad line undoes everything, and is reported by its number."""
     seen: Counter[str] = Counter()
     count = 0
+    store.connection.execute(
+        "PRAGMA cache_size = -128000"
+    )  # keeps the indexes' pages from being written again and again
     with store.transaction(), _without_cycle_checks():
         for line_number, line in lines:
             if not line.strip():

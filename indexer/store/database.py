@@ -3,9 +3,9 @@
 import contextlib
 import sqlite3
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from indexer.errors import HooklineError
 from migrations import SET_NAME, STEPS, migration_set
@@ -17,13 +17,28 @@ FILE_NAME = "hookline.db"
 WAIT = 600.0  # seconds that a writer waits its turn: a large import is one transaction
 
 
-def open_reader(data: Path) -> sqlite3.Connection:
+class Connection(sqlite3.Connection):
+    """One that can remember what was made from its reads, until the index changes."""
+
+    _memory: tuple[int, dict[object, Any]] = (-1, {})
+
+    def remembered(self, key: object, make: Callable[[], Any]) -> Any:
+        version = self.execute("PRAGMA data_version").fetchone()[0]
+        if version != self._memory[0]:
+            self._memory = version, {}
+        if key not in self._memory[1]:
+            self._memory[1][key] = make()
+        return self._memory[1][key]
+
+
+def open_reader(data: Path) -> Connection:
     """A connection that cannot write. Where there is no index yet, it sees an empty one and makes no file."""
     file = data / FILE_NAME
     if file.exists() and _is_behind(file):
         open_writer(data).close()
     connection = _connect(file) if file.exists() else _empty_index()
     connection.execute("PRAGMA query_only = ON")
+    connection.execute("PRAGMA cache_size = -32000")
     return connection
 
 
@@ -43,6 +58,7 @@ def open_writer(data: Path, wait: float = WAIT) -> "Database":
         with FileLock(data / "migration.lock"):
             if 0 < (version := len(_applied(db.conn))) < len(STEPS):
                 _back_up(db.conn, data / "backups" / f"hookline-format{version}-{time.strftime('%Y%m%d-%H%M%S')}.db")
+            db.execute("PRAGMA page_size = 8192")  # holds for a new file only
             db.enable_wal()
             migration_set().apply(db)
     for pragma in ("foreign_keys = ON", "synchronous = NORMAL", "cache_size = -16000", "journal_size_limit = 33554432"):
@@ -51,25 +67,25 @@ def open_writer(data: Path, wait: float = WAIT) -> "Database":
 
 
 @contextlib.contextmanager
-def snapshot(connection: sqlite3.Connection) -> Iterator[sqlite3.Connection]:
+def snapshot(connection: Connection) -> Iterator[Connection]:
     """Reads that all see one state of the index. It closes the connection."""
     with contextlib.closing(connection):
         connection.execute("BEGIN")
         yield connection
 
 
-def _connect(file: Path, wait: float = WAIT) -> sqlite3.Connection:
-    connection = sqlite3.connect(file, timeout=wait, isolation_level=None)
+def _connect(file: Path, wait: float = WAIT) -> Connection:
+    connection = sqlite3.connect(file, timeout=wait, isolation_level=None, check_same_thread=False, factory=Connection)
     connection.row_factory = sqlite3.Row
     return connection
 
 
-def _empty_index() -> sqlite3.Connection:
+def _empty_index() -> Connection:
     from sqlite_utils import Database
 
-    db = Database(_connect(Path(":memory:")), execute_plugins=False)
-    migration_set().apply(db)
-    return db.conn
+    connection = _connect(Path(":memory:"))
+    migration_set().apply(Database(connection, execute_plugins=False))
+    return connection
 
 
 def _is_behind(file: Path) -> bool:

@@ -13,13 +13,15 @@ from numpy.typing import NDArray
 
 from indexer.store.chord_line import BREAK, ChordLine
 from indexer.store.corrections import Record
+from indexer.store.database import Connection
 from indexer.store.facts import named_sections
 from indexer.theory.forms import SECTION_NAMES
 from indexer.theory.keys import Key
 
 Array = NDArray[Any]
 Columns = dict[str, Array]  # name -> (planes, a track's columns)
-BLOCK = 512  # track ids
+BLOCK = 512  # track ids that are written together
+_SHARD = 16  # blocks that are read together
 CODE_BITS, WEIGHT_BITS = 6, 4
 WHOLE = 60000  # a share of 1
 _LIKENESS_SIZE = 72
@@ -93,11 +95,26 @@ def _likeness(record: Record, degrees: Array, seconds: Array) -> Array:
     return np.rint(np.minimum(np.maximum(point, -127), 127)).astype("i1")[:, None]
 
 
-def read_packed(connection: sqlite3.Connection, name: str) -> tuple[Array, Array]:
+def shard_of(track_id: int) -> int:
+    return track_id // BLOCK // _SHARD
+
+
+def shards(connection: Connection) -> list[int]:
+    """At least one."""
+    sql = "SELECT DISTINCT block / ? FROM packed WHERE name = 'likeness'"
+    return [row[0] for row in connection.execute(sql, [_SHARD])] or [0]
+
+
+def read_shard(connection: Connection, shard: int, name: str) -> tuple[Array, Array]:
     """The track id of each column, and (planes, columns). All the chord planes have the same columns."""
-    rows = connection.execute("SELECT owners, data FROM packed WHERE name = ? ORDER BY block", [name])
-    blocks = [_unpack(name, b"", b""), *(_unpack(name, *row) for row in rows)]
-    return np.concatenate([owners for owners, _ in blocks]), np.concatenate([data for _, data in blocks], axis=1)
+
+    def read() -> tuple[Array, Array]:
+        sql = "SELECT owners, data FROM packed WHERE name = ? AND block BETWEEN ? AND ? ORDER BY block"
+        rows = connection.execute(sql, [name, shard * _SHARD, (shard + 1) * _SHARD - 1])
+        owners, data = zip(_unpack(name, b"", b""), *(_unpack(name, *row) for row in rows), strict=True)
+        return np.concatenate(owners), np.concatenate(data, axis=1)
+
+    return connection.remembered((shard, name), read)
 
 
 def write_packed(connection: sqlite3.Connection, changed: Mapping[int, Columns]) -> None:

@@ -35,6 +35,8 @@ def name_sections(
     evidence[: len(sections) // 2, NAMES.index("outro")] -= 5
     weights = np.sqrt(lengths / 8)[:, None]
     path = viterbi(evidence * weights, order * load_weights("priors")["section_order"])
+    for run_up in _run_ups(sections, path, np.exp(evidence[:, CHORUS])):
+        path[run_up] = NAMES.index("prechorus")
     if CHORUS not in path and repeats.any():
         path[_main_theme(sections, evidence, repeats)] = CHORUS
     return [section._replace(name=NAMES[state]) for section, state in zip(sections, path, strict=True)]
@@ -51,6 +53,17 @@ def name_evidence(bars: Bars, cues: Cues, sections: list[Section], *, shared: fl
     among *= own[:, sung].sum(axis=1, keepdims=True) / among.sum(axis=1, keepdims=True)
     own[:, sung] = (1 - shared) * own[:, sung] + shared * among
     return log_softmax(np.log(own + 1e-4))
+
+
+def _run_ups(sections: list[Section], path: Array, chance: Array, *, margin: float = 0.22) -> list[int]:
+    """A doubtful chorus between a verse and a much surer one is its pre-chorus, which also repeats its words."""
+    return [
+        i
+        for i in range(1, len(path) - 1)
+        if path[i - 1 : i + 2].tolist() == [NAMES.index("verse"), CHORUS, CHORUS]
+        and sections[i].group != sections[i + 1].group
+        and chance[i] < chance[i + 1] - margin
+    ]
 
 
 def _main_theme(sections: list[Section], evidence: Matrix, repeats: Array) -> Array:

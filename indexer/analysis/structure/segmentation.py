@@ -43,7 +43,7 @@ def _whole_phrases(sections: list[Section], bars: Bars, *, longest: float = 20.0
 
 
 def choose_boundaries(
-    odds: Curve, names: Matrix, *, purity: float = 0.7, bias: float = 1.9, prior: float = 0.45
+    odds: Curve, names: Matrix, *, purity: float = 1.0, bias: float = 1.9, prior: float = 0.45
 ) -> list[int]:
     """The bars at which sections start, and the last bar's end: the likeliest cuts, with lengths of 4, 8 and
     16 favoured.
