@@ -19,7 +19,7 @@ _FIELDS = {
     "key": ("key", "keys"),
     "chord": ("chords",),
     "voice": ("vocals",),
-    "structure": ("form", "sections"),
+    "structure": ("form", "sections", "chorus"),
     "chorus": ("chorus", "preview"),
 }
 _PUBLISHED = [f"{stage}:{name}" for stage in _FIELDS for name in METHODS[stage] if name != "default"]

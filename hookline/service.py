@@ -24,7 +24,7 @@ def serve(settings: Settings, alongside: Callable[[threading.Event], None] | Non
     access = Access(settings.host, settings.password, settings.no_password, settings.allowed_hosts, settings.url_prefix)
     check_exposure(settings.data, access)
     with _stop_signal() as stop, open_indexer(plan, cache) as indexer:
-        app = create_app(settings.data, cache, access, settings.music)
+        app = create_app(settings.data, cache, access, tuple(folder.absolute() for folder in settings.music))
         with contextlib.closing(WebServer(app, settings.host, settings.port)) as server:
             print(f"Hookline is at {server.url}{settings.url_prefix}/ (Ctrl-C stops it)", file=sys.stderr, flush=True)
             helper = threading.Thread(target=alongside or (lambda _: None), args=[stop])

@@ -45,10 +45,10 @@ def time_left(seconds: float) -> str:
 
 
 def placeholder_cover(record: Record) -> str:
-    """A tile in a colour of the album's own, with its initial."""
+    """A record, in a colour of the album's own."""
     name = record.get("album") or title_of(record)
     hue = zlib.crc32(name.encode()) % 360
-    return render_template("cover.svg", hue=hue, initial=next(filter(str.isalnum, name), "♪").upper())
+    return render_template("cover.svg", hue=hue)
 
 
 FILTERS: dict[str, Callable[..., Any]] = {

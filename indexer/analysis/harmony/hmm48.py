@@ -7,7 +7,8 @@ from indexer.analysis.arrays import Array, Matrix, Times, log_softmax, pool, run
 from indexer.analysis.chroma import plain_chroma
 from indexer.analysis.features import Features
 from indexer.analysis.gaussian_hmm import log_gaussians
-from indexer.analysis.harmony.chord_vote import chords_of_keys, vote
+from indexer.analysis.harmony.chord_vote import vote
+from indexer.analysis.harmony.scales import chords_of_keys
 from indexer.analysis.harmony.timelines import NONE, triad_spans
 from indexer.analysis.networks.layers import load_weights
 from indexer.analysis.rhythm.beat_space import eighth_notes

@@ -5,6 +5,7 @@ import numpy as np
 from indexer.analysis.arrays import Array, Matrix, Times, log_softmax, pool, runs, standardised
 from indexer.analysis.chroma import plain_chroma
 from indexer.analysis.features import Features
+from indexer.analysis.harmony.scales import key_votes
 from indexer.analysis.harmony.timelines import triad_shares
 from indexer.analysis.networks import tonality
 from indexer.analysis.networks.layers import load_weights
@@ -30,6 +31,7 @@ def find_keys(
     profile: float = 3.0,
     home: float = 0.15,
     habit: float = 0.6,
+    votes: float = 1.0,
 ) -> Keys:
     """The main key and the key at each moment. A change has to pay `change` in log odds, summed by the second."""
     if sum(span.end - span.start for span in chords if span.chord) < min(0.1 * features.duration, 10):
@@ -51,11 +53,11 @@ def find_keys(
         local - signature + np.log(0.25), np.log(0.75 * (chance + 1e-3) / (chance + chance[relative] + 2e-3))
     )
     # The network leans on the whole track, and is slow to believe a short passage in a new key. Plain chords are not.
-    usual = triad_shares(chords, edges) @ _chords_in_keys().T
+    usual = triad_shares(chords, edges) @ (habit * _chords_in_keys() + votes * key_votes()).T
     usual = np.maximum(usual, usual[:, relative])
     transitions = sticky(24, change)
     transitions[np.arange(24), relative] *= 1.5
-    path = viterbi(np.maximum(signature + mode, -5) + habit * usual + home * chance, transitions)
+    path = viterbi(np.maximum(signature + mode, -5) + usual + home * chance, transitions)
 
     main = int(max(np.unique(path), key=lambda index: chance[index] * np.mean(path == index) ** 0.25))
     cuts = [float(rhythm.bar_lines[np.abs(rhythm.bar_lines - edges[start]).argmin()]) for start, _, _ in runs(path)]

@@ -10,14 +10,16 @@ _USUAL_PERIOD = 27
 _STRETCH = 300 * MEL_RATE  # frames that share a prevailing tempo; a mix has several
 
 
-def follow_beats(logits: Curve, *, bias: float = 1.0, extremes: float = 1.2, straying: float = 2.5) -> Array:
+def follow_beats(
+    logits: Curve, support: Curve, *, bias: float = 1.0, extremes: float = 1.2, straying: float = 2.5
+) -> Array:
     """The frames of the beats.
 
-    Each beat adds its log odds and `bias`, which decides whether faint beats between strong ones are
+    Each beat adds its log odds, any other `support`, and `bias`, which decides whether faint beats between strong ones are
     counted; very slow and very fast tempos pay `extremes`. A first pass finds the prevailing tempo.
     In the second, `straying` far from it is paid for, so that a quiet verse is not counted in half time.
     """
-    evidence = (np.clip(logits, -5, 3) + bias).astype(np.float32)
+    evidence = (np.clip(logits, -5, 3) + support + bias).astype(np.float32)
     prior = -extremes * np.log2(PERIODS / _USUAL_PERIOD) ** 2 * PERIODS / MEL_RATE
     count = -(-len(logits) // _STRETCH)
     chain = _best_chain(evidence, np.tile(prior, (count, 1)))

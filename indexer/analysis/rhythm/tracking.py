@@ -7,7 +7,7 @@ from indexer.analysis.features import Features
 from indexer.analysis.networks import notes
 from indexer.analysis.rhythm.beats import beat_times, follow_beats, tempo_of
 from indexer.analysis.rhythm.metre import count_bars, divides_in_three
-from indexer.analysis.spectra import PITCH_RATE
+from indexer.analysis.spectra import MEL_RATE, PITCH_RATE
 from indexer.analysis.stages import Rhythm
 
 FEWEST_BEATS = 6
@@ -15,10 +15,13 @@ FAINTEST_PULSE = 0.2  # the mean chance of a beat, at the beats
 FIXED_STEP = 0.5
 
 
-def track_rhythm(features: Features, *, harmony: float = 0.8) -> Rhythm:
+def track_rhythm(features: Features, *, harmony: float = 0.8, phase: float = 6.0) -> Rhythm:
     """Beats, bars, tempo and metre; or, for music without a pulse, a fixed grid and none of those."""
     chance = sigmoid(features.pulse)
-    frames = follow_beats(features.pulse[:, 0])
+    harmonic = features.notes[..., notes.DOWNBEAT].mean(axis=1)
+    # Off-beat styles put their onsets between the beats; their bar lines, as the chords tell them, are on them.
+    bar_lines = np.interp(np.arange(len(chance)) * PITCH_RATE / MEL_RATE, np.arange(len(harmonic)), sigmoid(harmonic))
+    frames = follow_beats(features.pulse[:, 0], phase * (bar_lines - bar_lines.mean()))
     beats = beat_times(frames, chance[:, 0])
     start, end = features.extent
     heard = np.flatnonzero(
@@ -31,7 +34,6 @@ def track_rhythm(features: Features, *, harmony: float = 0.8) -> Rhythm:
         return Rhythm(grid, np.arange(len(grid) - 1) % 4)
 
     share = np.clip((chance[frames, 1] + 0.01) / (chance[frames, 0] + 0.04), 0.02, 0.97)
-    harmonic = features.notes[..., notes.DOWNBEAT].mean(axis=1)
     harmonic = np.clip(np.interp(beats * PITCH_RATE, np.arange(len(harmonic)), harmonic), -4, 3)
     odds = np.log(share / (1 - share)) + 1.1 + harmony * (harmonic + 1.3)
     places, metre = count_bars(0.6 * odds, compound=divides_in_three(features.spectra.mel, beats))

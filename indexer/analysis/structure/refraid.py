@@ -1,6 +1,6 @@
 """`refraid`: the chorus from line segments in time-lag matrices, in all 12 transpositions (Goto 2003)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import ndimage
@@ -35,8 +35,10 @@ def find_chorus(song: Song, sections: list[Section]) -> list[Chorus]:
     lines = _lines(matrices, least)
     best: tuple[float, list[Chorus]] = (0.0, [])
     for line in lines:
+        if edges[line.last] - edges[line.first] > _LONGEST:  # a verse and its chorus: the chorus is the end
+            line = replace(line, first=line.last - steps_in(_LONGEST / 2, edges))
         length = edges[line.last] - edges[line.first]
-        if _SHORTEST <= length <= _LONGEST:
+        if length >= _SHORTEST:
             group = _regroup(line, matrices)
             score = _choruslikeness(line, group, lines) * np.log(length / 1.4)
             found = [
