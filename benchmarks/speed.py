@@ -166,7 +166,7 @@ def main(folder: Path, only: tuple[str, ...]) -> None:
         )
         parts = {
             "scan": lambda: _scans(music, scratch, floor),
-            "peers": lambda: _peers(files[:5]),
+            "peers": lambda: _peers(files[:3]),
             "lengths": lambda: _lengths(files, scratch),
             "rescan": lambda: _rescans(scratch),
             "idle": lambda: _idle(files[0], scratch),

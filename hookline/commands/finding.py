@@ -107,7 +107,10 @@ def _write(texts: Iterable[str], file: Path | None = None) -> None:
 )
 @with_settings
 def export(settings: Settings, query: str | None, kind: str, out: Path | None) -> None:
-    """Print the analyses and corrections of all tracks, or of those that QUERY finds."""
+    """Print analyses and corrections.
+
+    It takes all tracks, or those that QUERY finds.
+    """
     with snapshot(open_reader(settings.data)) as connection:
         ids = (
             _find(connection, query, 0).ids
@@ -129,7 +132,10 @@ def export(settings: Settings, query: str | None, kind: str, out: Path | None) -
 @click.argument("file", type=PATH)
 @with_settings
 def import_(settings: Settings, file: Path) -> None:
-    """Read records from a JSON Lines FILE, gzipped or not: all of them, or none."""
+    """Read records from a JSON Lines FILE.
+
+    It may be gzipped. If a line is bad, nothing is imported.
+    """
     from indexer.exchange.importing import import_file
     from indexer.store.store import Store
 

@@ -21,7 +21,10 @@ _SHORTEST_PASSWORD = 8
 @workers
 @with_settings
 def service(settings: Settings, install: bool, kind: str | None) -> None:
-    """Print or install a systemd user unit or a launchd agent that runs Hookline on the MUSIC folders."""
+    """Print or install a systemd user unit or a launchd agent.
+
+    It runs Hookline on the MUSIC folders, with the flags given here.
+    """
     from hookline.units import launchd_agent, run_command, systemd_unit
 
     if not settings.music:

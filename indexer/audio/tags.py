@@ -1,5 +1,6 @@
 """Reads a file's tags, whatever its format."""
 
+import contextlib
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -61,10 +62,10 @@ def read_tags(path: Path) -> Tags:
     audio = open_tagged(path)
     found: dict[str, list[str]] = {}
     for source in _sources(path, audio):
-        for name, entries in source:
-            texts = [text for value in entries if (text := one_line(value)[:LONGEST_TAG])]
-            if texts:
-                found.setdefault(name, list(dict.fromkeys(texts))[:50])
+        with contextlib.suppress(Exception):  # what was read before a damaged field stands
+            for name, entries in source:
+                if texts := [text for value in entries if (text := one_line(value[:LONGEST_TAG]))]:
+                    found.setdefault(name, list(dict.fromkeys(texts))[:50])
     values = {field: next((found[name] for name in names if name in found), []) for field, names in _NAMES.items()}
     first = {field: texts[0] if texts else None for field, texts in values.items()}
     length = getattr(getattr(audio, "info", None), "length", None)
@@ -78,7 +79,7 @@ def read_tags(path: Path) -> Tags:
         disc=number_in(first["disc"], r"^(\d{1,3})"),
         year=number_in(first["year"], r"([12]\d{3})"),
         key=first["key"],
-        duration=round(length, 3) if length and length > 0 and not _is_streamed_wav(path) else None,
+        duration=round(length, 3) if length and 0 < length < 1e6 and not _is_streamed_wav(path) else None,
         exact_duration=getattr(audio.info, "bitrate_mode", None) != mp3.BitrateMode.UNKNOWN
         and type(audio).__name__ not in ("AAC", "AC3")
         if length

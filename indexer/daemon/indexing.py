@@ -112,6 +112,7 @@ class Indexer:
         """Follows the folders until `stop` is set, by their `events` and by a look at everything each
         `rescan` seconds.
         """
+        self.store.connection.execute("PRAGMA busy_timeout = 10000")  # a long import must not keep it from stopping
         reconciler = Reconciler(self.store, self._walker, settle)
         looking: Iterator[None] | None = None
         rescanned, tended, trouble = -float("inf"), -float("inf"), None

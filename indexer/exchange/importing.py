@@ -1,11 +1,10 @@
 """Reads JSON Lines of records into the index: all of them, or none."""
 
-import contextlib
-import gc
 import hashlib
 import json
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +15,7 @@ from indexer.exchange import FORMAT_VERSION
 from indexer.exchange.validation import ANALYSIS_CHECKS, TAG_CHECKS, checked, number, overlaid, text
 from indexer.record import ANALYSER_VERSION
 from indexer.store.corrections import Correction, Record
-from indexer.store.reading import read_track
+from indexer.store.reading import StoredTrack, read_track
 from indexer.store.store import Store
 from indexer.text.files import numbered_lines
 
@@ -44,7 +43,7 @@ def import_lines(store: Store, lines: Iterable[tuple[int, str]], origin: str) ->
     store.connection.execute(
         "PRAGMA cache_size = -128000"
     )  # keeps the indexes' pages from being written again and again
-    with store.transaction(), _without_cycle_checks():
+    with store.transaction():
         for line_number, line in lines:
             if not line.strip():
                 continue
@@ -54,16 +53,6 @@ def import_lines(store: Store, lines: Iterable[tuple[int, str]], origin: str) ->
                 raise HooklineError(f"{origin}, line {line_number}: {error}. Nothing was imported.") from None
             count += 1
     return count
-
-
-@contextlib.contextmanager
-def _without_cycle_checks() -> Iterator[None]:
-    """Records are many small lists with no cycles, and the collector would pass over them again and again."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.enable()
 
 
 def _loads(line: str) -> Any:
@@ -91,55 +80,74 @@ def _parsed(line: str) -> Record:
     return record
 
 
+@dataclass(frozen=True)
+class _Incoming:
+    is_ours: bool  # exported by Hookline
+    own: Record  # its path, and for one of ours the other columns of `tracks`
+    tags: Record
+    analysis: Record
+    corrections: list[Correction]
+
+
 def _import_record(store: Store, record: Record, seen: Counter[str]) -> None:
-    is_ours = "hookline" in record
-    own = checked(record, _OWN_CHECKS) if is_ours else {}
-    uncorrected = record.get("uncorrected") if is_ours else None
-    analysis = checked(record | (uncorrected if isinstance(uncorrected, dict) else {}), ANALYSIS_CHECKS)
-    tags = checked(record, TAG_CHECKS)
-    if "artists" in tags or "artist" in tags:
-        tags["artists"] = json.dumps(
-            tags.get("artists") or [name for name in [tags.get("artist")] if name], ensure_ascii=False
-        )
-        tags.setdefault("artist", "; ".join(json.loads(tags["artists"])) or None)
-    corrections = _corrections(record.get("corrections") or []) if is_ours else []
-    place = {"path": _path(record.get("path")), "part": own.get("part", 0)}
-    if not place["path"] and "fingerprint" not in own:
+    new = _read(record)
+    if not new.own["path"] and "fingerprint" not in new.own:
         # Its content stands for it, so that importing a file twice does not double it.
         digest = hashlib.sha256(
             repr(
-                (record.get("id"), tags, analysis.get("duration"), analysis.get("key"), analysis.get("chords", [])[:20])
+                (
+                    record.get("id"),
+                    new.tags,
+                    *map(new.analysis.get, ("duration", "key")),
+                    new.analysis.get("chords", [])[:20],
+                )
             ).encode()
         ).hexdigest()[:24]
         seen[digest] += 1
-        own["fingerprint"] = f"record:{digest}:{seen[digest]}"
+        new.own["fingerprint"] = f"record:{digest}:{seen[digest]}"
+    if (track_id := _same_track(store, new.own)) and (old := read_track(store.connection, track_id)):
+        _update(store, old, new)
+    else:
+        _add(store, new)
 
-    if (track_id := _same_track(store, place | own)) and (old := read_track(store.connection, track_id)):
-        # A file's own tags stay. What was imported is kept rather than analysed over.
-        values = {} if old.row["has_file"] else tags
-        if set(analysis) - {"duration"} and (old.analysis or is_ours or {"chords", "sections"} <= set(analysis)):
-            version = own.get("analyser_version", ANALYSER_VERSION if old.row["has_file"] else 0)
-            values |= {"state": "analysed", "queued": False, "error": None, "analyser_version": version}
-        kept = [fix for fix in old.corrections if all((fix.kind, fix.at) != (new.kind, new.at) for new in corrections)]
-        store.put_track(track_id, values, overlaid(old.analysis, analysis), kept + corrections)
-        return
-    state, wanted = own.pop("state", "analysed"), own.pop("id", None)
-    if state not in ("analysed", "pending", "failed"):
+
+def _read(record: Record) -> _Incoming:
+    is_ours = "hookline" in record
+    own = {"path": _path(record.get("path")), "part": 0} | (checked(record, _OWN_CHECKS) if is_ours else {})
+    if own.setdefault("state", "analysed") not in ("analysed", "pending", "failed"):
         raise ValueError('"state": it must be analysed, pending or failed')
-    values = (
-        {"analyser_version": None if is_ours else 0}
-        | own
-        | place
-        | tags
-        | {"has_file": False, "state": state, "duration": analysis.get("duration")}
-    )
+    tags = checked(record, TAG_CHECKS)
+    if "artists" in tags or "artist" in tags:
+        artists = tags.get("artists") or list(filter(None, [tags.get("artist")]))
+        tags = {"artist": "; ".join(artists) or None} | tags | {"artists": json.dumps(artists, ensure_ascii=False)}
+    uncorrected = record.get("uncorrected") if is_ours else None
+    analysis = checked(record | (uncorrected if isinstance(uncorrected, dict) else {}), ANALYSIS_CHECKS)
+    return _Incoming(is_ours, own, tags, analysis, _corrections(record.get("corrections") or []) if is_ours else [])
+
+
+def _update(store: Store, old: StoredTrack, new: _Incoming) -> None:
+    """A file's own tags stay. An imported analysis is kept rather than analysed over."""
+    values = {} if old.row["has_file"] else dict(new.tags)
+    is_whole = old.analysis or new.is_ours or {"chords", "sections"} <= set(new.analysis)
+    if is_whole and set(new.analysis) - {"duration"}:
+        version = new.own.get("analyser_version", ANALYSER_VERSION if old.row["has_file"] else 0)
+        values |= {"state": "analysed", "queued": False, "error": None, "analyser_version": version}
+    corrections = {(fix.kind, fix.at): fix for fix in old.corrections + new.corrections}
+    store.put_track(old.row["id"], values, overlaid(old.analysis, new.analysis), list(corrections.values()))
+
+
+def _add(store: Store, new: _Incoming) -> None:
+    """Under its exported id, if that is free."""
+    values: Record = {
+        "analyser_version": None if new.is_ours else 0,
+        "has_file": False,
+        "duration": new.analysis.get("duration"),
+    }
+    values |= new.own | new.tags
+    wanted = values.pop("id", None)
     is_free = wanted and not store.connection.execute("SELECT 1 FROM tracks WHERE id = ?", [wanted]).fetchone()
-    store.put_track(
-        wanted if is_free else None,
-        values,
-        analysis if state == "analysed" or len(analysis) > 1 else {},
-        corrections or None,
-    )
+    has_analysis = values["state"] == "analysed" or len(new.analysis) > 1
+    store.put_track(wanted if is_free else None, values, new.analysis if has_analysis else {}, new.corrections or None)
 
 
 def _same_track(store: Store, known: Record) -> int | None:

@@ -11,6 +11,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 _PARTIAL = ".partial"
+_BLOCK = 4096  # bytes that even an empty file counts for, so that those are evicted too
 _ABANDONED = 3600  # seconds after which a partial file has no writer
 
 
@@ -47,7 +48,7 @@ class RenderCache:
             with partial.open("rb+") as file:
                 os.fsync(file.fileno())
             with self._lock:
-                self._used = self._usage() + partial.stat().st_size * (not path.exists())
+                self._used = self._usage() + max(partial.stat().st_size, _BLOCK) * (not path.exists())
                 partial.replace(path)
                 if self._used > self._most:
                     self._evict(keep=path)
@@ -69,7 +70,7 @@ class RenderCache:
             with contextlib.suppress(FileNotFoundError):
                 status = path.stat()
                 if path.suffix != _PARTIAL:
-                    files.append((status.st_mtime, status.st_size, path))
+                    files.append((status.st_mtime, max(status.st_size, _BLOCK), path))
                 elif time.time() - status.st_mtime > _ABANDONED:
                     path.unlink()
         return files

@@ -6,6 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hookline import Library
+from indexer.store.database import open_reader, snapshot
+from search import engine
+from search.deadline import Deadline
+from search.engine import find
 from search.errors import QueryError
 from search.parser import FIELDS, parse
 from tests.support.records import LIBRARY, fill
@@ -133,3 +137,24 @@ def test_a_surer_match_ranks_higher(data):
     song = LIBRARY[4]
     fill(data, [song | {"path": f"/{sure}", "chord_confidences": [sure] * len(song["chords"])} for sure in (0.4, 0.9)])
     assert [hit.id for hit in Library(data).search('chords:"G C D"')] == [2, 1]
+
+
+def test_a_query_is_refused_once_its_time_is_up(data):
+    with snapshot(open_reader(fill(data, LIBRARY))) as connection, pytest.raises(QueryError, match="too long"):
+        find(connection, 'chords:"I V"', deadline=Deadline(-1))
+
+
+def test_a_warm_library_sees_later_changes(data):
+    library = Library(fill(data, LIBRARY[:1]))
+    assert len(library.search('chords:"I V"')) == 1
+    fill(data, LIBRARY[1:2])
+    assert len(library.search('chords:"I V"')) == 2
+
+
+@pytest.mark.parametrize(
+    "query", ["", "key:major", "sort:-bpm", "sort:title", "sort:key has:chorus", "sort:added", "sort:album"]
+)
+def test_walking_an_index_gives_the_order_that_sorting_gives(library, monkeypatch, query):
+    sorted_by_hand = library.search(query)
+    monkeypatch.setattr(engine, "_SORTED_BY_HAND", 0)
+    assert library.search(query) == sorted_by_hand != []

@@ -15,9 +15,10 @@ def follow_beats(
 ) -> Array:
     """The frames of the beats.
 
-    Each beat adds its log odds, any other `support`, and `bias`, which decides whether faint beats between strong ones are
-    counted; very slow and very fast tempos pay `extremes`. A first pass finds the prevailing tempo.
-    In the second, `straying` far from it is paid for, so that a quiet verse is not counted in half time.
+    Each beat adds its log odds, any other `support`, and `bias`, which decides whether faint beats
+    between strong ones are counted; very slow and very fast tempos pay `extremes`. A first pass finds
+    the prevailing tempo. In the second, `straying` far from it is paid for, so that a quiet verse is
+    not counted in half time.
     """
     evidence = (np.clip(logits, -5, 3) + support + bias).astype(np.float32)
     prior = -extremes * np.log2(PERIODS / _USUAL_PERIOD) ** 2 * PERIODS / MEL_RATE

@@ -1,4 +1,5 @@
 import json
+import random
 import shutil
 from pathlib import Path
 
@@ -87,3 +88,17 @@ def test_a_cover_comes_from_the_folder(tmp_path, clips):
 def test_untagged_files_are_named_from_their_path(path, names):
     tags = named_from_path(Path("/music") / path, Tags(), Path("/music"))
     assert (tags.title, tags.artist, tags.album, tags.track) == names
+
+
+def test_damaged_files_never_raise(samples, tmp_path):
+    rng = random.Random(0)
+    for file in list(samples) * 6:
+        content = bytearray(file.read_bytes()[: rng.choice([60, 900, 10**6])])
+        for _ in range(8):
+            content[rng.randrange(min(len(content), 700)) * rng.choice([1, -1])] = rng.choice(
+                [0, 255, rng.randrange(256)]
+            )
+        (damaged := tmp_path / file.name).write_bytes(content)
+        assert (read_tags(damaged).duration or 1) > 0
+        assert len(fingerprint(damaged)) == 32
+        assert (cover_thumbnail(damaged, 16) or b"\xff").startswith(b"\xff")

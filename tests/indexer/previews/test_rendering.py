@@ -38,11 +38,11 @@ def test_the_beat_carries_through_a_summary(tmp_path, pop_file):
 
 
 def test_the_cache_drops_what_was_used_least_lately(tmp_path):
-    cache = RenderCache(tmp_path, 350)
+    cache = RenderCache(tmp_path, 35_000)
     for age, name in enumerate(["aa", "bb", "cc"]):
-        os.utime(cache.put(name, lambda file: file.write_bytes(bytes(100))), (age, age))
+        os.utime(cache.put(name, lambda file: file.write_bytes(bytes(10_000))), (age, age))
     cache.get("aa")
-    cache.put("dd", lambda file: file.write_bytes(bytes(100)))
+    cache.put("dd", lambda file: file.write_bytes(bytes(10_000)))
     assert [name for name in ("aa", "bb", "cc", "dd") if cache.get(name)] == ["aa", "cc", "dd"]
 
 
