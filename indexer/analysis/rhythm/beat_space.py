@@ -1,9 +1,9 @@
 """Beat-space segmentation: frames of an eighth note, from the onsets of octave sub-bands (Maddage 2006)."""
 
 import numpy as np
-from librosa.beat import beat_track
 
 from indexer.analysis.arrays import Times
+from indexer.analysis.compiled import librosa_call
 from indexer.analysis.spectra import MEL_RATE, Spectra, mel_frequencies
 from indexer.audio.decode import SAMPLE_RATE
 
@@ -21,8 +21,13 @@ def eighth_notes(spectra: Spectra) -> Times:
         rise = np.maximum(np.diff(np.log1p(20 * bins), axis=0, prepend=0), 0).sum(axis=1)
         onsets += weight * rise / (rise.std() + 1e-6)
     # The period by autocorrelation, then evenly spaced beats by dynamic programming.
-    _, beats = beat_track(
-        onset_envelope=onsets, sr=SAMPLE_RATE, hop_length=SAMPLE_RATE // MEL_RATE, units="time", trim=False
+    _, beats = librosa_call(
+        "beat.beat_track",
+        onset_envelope=onsets,
+        sr=SAMPLE_RATE,
+        hop_length=SAMPLE_RATE // MEL_RATE,
+        units="time",
+        trim=False,
     )
     if len(beats) < 2:
         beats = np.arange(0, spectra.duration, 0.5)

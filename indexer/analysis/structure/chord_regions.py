@@ -5,9 +5,9 @@
 import itertools
 
 import numpy as np
-from librosa.sequence import dtw
 
 from indexer.analysis.arrays import Array, Curve, runs, standardised, unit_rows
+from indexer.analysis.compiled import librosa_call
 from indexer.analysis.harmony.timelines import triads_at
 from indexer.analysis.similarity import highest_peaks
 from indexer.analysis.spectra import PITCH_RATE
@@ -59,7 +59,9 @@ def _regions(chords: Array, start: int, length: int, most_cost: float) -> list[i
     """The first bar of each passage with the chord pattern of `length` bars from `start`."""
     pattern = chords[start * _STEPS : (start + length) * _STEPS]
     mismatch = (pattern[:, None] != chords).astype(float)
-    cost = dtw(C=mismatch, subseq=True, backtrack=False, weights_add=np.array([0, 1, 1]))[-1] / len(pattern)
+    cost = librosa_call("sequence.dtw", C=mismatch, subseq=True, backtrack=False, weights_add=np.array([0, 1, 1]))[
+        -1
+    ] / len(pattern)
     cost = cost[len(pattern) - 1 :: _STEPS]
     fit = np.pad(-cost / max(cost.max(), 1e-9), length, constant_values=-2)
     return [peak - length for peak in highest_peaks(fit, len(fit), length - 1, above=-most_cost)]

@@ -1,11 +1,11 @@
 """`dtw-recurrence`: pattern matching, repetition detection, segment merging and labelling (Chai 2006)."""
 
 import numpy as np
-from librosa.sequence import dtw
 from scipy.signal import find_peaks
 
 from indexer.analysis.arrays import Matrix
 from indexer.analysis.chroma import plain_chroma
+from indexer.analysis.compiled import librosa_call
 from indexer.analysis.similarity import discriminant_threshold, even_frames, self_similarity, steps_in
 from indexer.analysis.stages import Section, Song
 from indexer.analysis.structure.labelling import Run, clusters_of_pairs, explain
@@ -39,7 +39,10 @@ def _repetitions(distance: Matrix, length: int, step: int, gap_cost: float) -> l
     for start in starts:
         costs = distance[start : start + length, start:]
         matching = (
-            dtw(C=costs, subseq=True, backtrack=False, weights_add=np.array([0, gap_cost, gap_cost]))[-1] / length
+            librosa_call(
+                "sequence.dtw", C=costs, subseq=True, backtrack=False, weights_add=np.array([0, gap_cost, gap_cost])
+            )[-1]
+            / length
         )
         ends, _ = find_peaks(np.append(-matching, -1), distance=length // 2 + 1)
         depths = np.median(matching[length:]) - matching[ends]
