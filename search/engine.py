@@ -1,5 +1,6 @@
 """Runs a query: the total, one page of ids in order, and each hit's matches."""
 
+import contextlib
 import random
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -121,9 +122,10 @@ def _page(
 ) -> list[int]:
     if offset >= total:
         return []
+    if not orders and not compiler.nearest_first:
+        orders = (Order("by_artist"),)
     table, order = "facts", [_ordering(order) for order in orders[:5]] or compiler.nearest_first[:5]
-    first = orders[0].by if orders else None if order else "by_artist"
-    order = order or [_ordering(Order("by_artist"))]
+    first = orders[0].by if orders else None
     # Where hits are many, the index of the order soon meets a page of them; where few, they are sorted.
     if first in _SORT_INDEXES and total > _SORTED_BY_HAND:
         table = f"facts INDEXED BY {_SORT_INDEXES[first]}"
@@ -141,15 +143,10 @@ def _page(
 def find_near(connection: Connection, found: Found, limit: int, deadline: Deadline) -> Found:
     """When a pattern of three chords or more finds little: the tracks that match with one chord changed."""
     root = found.query.root
-    loosened = Query(All((_one_chord_off(root), Not(root))), found.query.orders)
-    try:
-        return (
-            find(connection, loosened, limit, deadline=deadline)
-            if found.total < FEW_HITS and _one_chord_off(root) != root
-            else Found(0, [], loosened)
-        )
-    except QueryError:  # out of time; the exact hits still stand
-        return Found(0, [], loosened)
+    if found.total < FEW_HITS and (loosened := _one_chord_off(root)) != root:
+        with contextlib.suppress(QueryError):  # out of time; the exact hits still stand
+            return find(connection, Query(All((loosened, Not(root))), found.query.orders), limit, deadline=deadline)
+    return Found(0, [], found.query)
 
 
 def matching_ids(compiler: Compiler, root: Node, condition: str) -> "Array":

@@ -20,7 +20,6 @@ from training.material import Material
 
 BATCH = 6
 MOST_BARS = 170
-_SUNG = ("verse", "prechorus", "chorus", "bridge")
 
 
 @dataclass(frozen=True)
@@ -135,7 +134,7 @@ def _example(labels: Labels, bars: Bars, form: str) -> _Example:
     if phrased:
         names = [
             {"i": ["intro"], "o": ["outro"], None: ["intro", "outro"]}.get(letter)
-            or (_SUNG if letter.isupper() else ["instrumental"])
+            or (layout.SUNG_NAMES if letter.isupper() else ["instrumental"])
             for letter in letters
         ]
         letters = [

@@ -15,10 +15,10 @@ from indexer.audio import ffmpeg
 from indexer.theory.keys import Key
 
 
-def pop_form(verse: str, chorus: str, bridge: str, *, lift: int = 0, short: bool = False) -> tuple[Section, ...]:
+def pop_form(verse: str, chorus: str, bridge: str, *, lift: int = 0) -> tuple[Section, ...]:
     opening = " ".join(verse.split()[:4])
     round_ = (Section("verse", verse), Section("chorus", chorus))
-    ending = (Section("bridge", bridge), Section("chorus", chorus, lift)) * (not short)
+    ending = (Section("bridge", bridge), Section("chorus", chorus, lift))
     return (
         Section("intro", opening),
         *round_,

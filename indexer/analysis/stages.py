@@ -27,7 +27,7 @@ class Rhythm:
     tempo: float | None = None
     metre: str | None = None
 
-    @property
+    @cached_property
     def bar_lines(self) -> Times:
         """The edges of the grid's bars, from 0 to the duration."""
         return np.unique([0, *self.grid[:-1][self.places == 0], self.grid[-1]])

@@ -99,11 +99,8 @@ class AnalysisQueue:
             "'analysed' AND analyser_version = ? AND NOT queued"
         )
         found = self._store.connection.execute(sql, [*_audio(row), ANALYSER_VERSION]).fetchone()
-        twin, own = (
-            found and read_track(self._store.connection, found[0]),
-            read_track(self._store.connection, row["id"], ["duration"]),
-        )
-        if twin and own:
+        twin = found and read_track(self._store.connection, found[0])
+        if twin and (own := read_track(self._store.connection, row["id"], ["duration"])):
             self._store.save_analysis(row["id"], twin.analysis, own.corrections or twin.corrections)
             self.finished += 1
         return bool(twin)
@@ -120,14 +117,12 @@ class AnalysisQueue:
         if isinstance(error, AudioError):
             self._fail(row, str(error))
         elif hung or error or future.cancelled():
-            died = isinstance(error, BrokenExecutor) or error is None
-            cause = (
-                "the analysis took too long"
-                if hung
-                else "the worker died"
-                if died
-                else f"the analysis failed ({error!r:.200})"
-            )
+            if hung:
+                cause = "the analysis took too long"
+            elif error is None or isinstance(error, BrokenExecutor):
+                cause = "the worker died"
+            else:
+                cause = f"the analysis failed ({error!r:.200})"
             if row["attempts"] + 1 >= MOST_ATTEMPTS:
                 self._fail(row, f"{cause}, {MOST_ATTEMPTS} times")
             self._store.note_file(row["id"], attempts=row["attempts"] + 1)

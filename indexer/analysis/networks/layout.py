@@ -8,6 +8,8 @@ from indexer.analysis.structure.bars import Bars
 from indexer.analysis.structure.repeats import along_diagonals, contrasted, likeness
 
 NAMES = ("intro", "verse", "prechorus", "chorus", "bridge", "instrumental", "outro")
+SUNG_NAMES = ("verse", "prechorus", "chorus", "bridge")
+IS_SUNG = np.isin(NAMES, SUNG_NAMES)
 SECTION, PHRASE, NAME = 0, 1, slice(2, 2 + len(NAMES))  # output channels
 MEMBERS = ("layout0", "layout1")
 _WIDTH, _PAIR_WIDTH, _HEADS = 48, 16, 4

@@ -14,7 +14,6 @@ from indexer.analysis.structure.repeats import along_diagonals
 WINDOW = 256  # bars. Repeats are sought within this, so that cost grows in step with a long track's length.
 _MARGIN = 16
 _CHORUS = layout.NAMES.index("chorus")
-_SUNG = np.isin(layout.NAMES, ("verse", "prechorus", "chorus", "bridge"))
 
 
 @dataclass(frozen=True)
@@ -56,7 +55,7 @@ def read_cues(
             named[:, _CHORUS] += loudness * _among_peers(part.loudness + part.timbre[..., 0].mean(axis=1), named)
         if part.timbre is not None and part.voice is not None:
             named[:, _CHORUS] += words * _among_peers(_same_words(part.timbre, part.voice), named)
-            named[:, _SUNG] += 1.5 * (np.minimum(part.voice.mean(axis=1), 0.6) / 0.3 - 1)[:, None]
+            named[:, layout.IS_SUNG] += 1.5 * (np.minimum(part.voice.mean(axis=1), 0.6) / 0.3 - 1)[:, None]
         boundary.append(odds[kept])
         names.append(log_softmax(named)[kept])
         windows.append(Window(first, last, together[kept, kept], alike[kept, kept], _best_repeat(alike, 4)[kept]))
@@ -95,6 +94,6 @@ def _best_repeat(alike: Matrix, least_lag: int) -> Curve:
 
 def _among_peers(values: Curve, name_logits: Matrix) -> Curve:
     """Each bar's value in deviations from the bars that seem to be verse or chorus."""
-    weights = np.exp(log_softmax(name_logits))[:, _SUNG].sum(axis=1) ** 2 + 1e-6
+    weights = np.exp(log_softmax(name_logits))[:, layout.IS_SUNG].sum(axis=1) ** 2 + 1e-6
     centred = values - np.average(values, weights=weights)
     return np.clip(centred / (np.average(np.abs(centred), weights=weights) * 1.25 + 1e-3), -2, 1.5)

@@ -4,7 +4,7 @@ import numpy as np
 
 from indexer.analysis.arrays import Array, Matrix, log_softmax
 from indexer.analysis.networks.layers import load_weights
-from indexer.analysis.networks.layout import NAMES
+from indexer.analysis.networks.layout import IS_SUNG, NAMES
 from indexer.analysis.stages import Section
 from indexer.analysis.structure.bars import Bars
 from indexer.analysis.structure.cues import Cues
@@ -48,10 +48,9 @@ def name_evidence(bars: Bars, cues: Cues, sections: list[Section], *, shared: fl
     groups = np.array([section.group for section in sections])
     kin = (groups[:, None] == groups) * np.array([section.end - section.start for section in sections])
     # Kin say which sung part this is, not whether it is sung: an intro often has the verse's chords.
-    sung = np.isin(NAMES, ("verse", "prechorus", "chorus", "bridge"))
-    among = (kin @ own)[:, sung] + 1e-6
-    among *= own[:, sung].sum(axis=1, keepdims=True) / among.sum(axis=1, keepdims=True)
-    own[:, sung] = (1 - shared) * own[:, sung] + shared * among
+    among = (kin @ own)[:, IS_SUNG] + 1e-6
+    among *= own[:, IS_SUNG].sum(axis=1, keepdims=True) / among.sum(axis=1, keepdims=True)
+    own[:, IS_SUNG] = (1 - shared) * own[:, IS_SUNG] + shared * among
     return log_softmax(np.log(own + 1e-4))
 
 
